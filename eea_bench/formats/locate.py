@@ -1,0 +1,47 @@
+"""From the paths that a user names to instance files."""
+
+import logging
+import os
+import re
+from pathlib import Path
+
+from eea_bench.formats.instance_file import ENDINGS, instance_stem, read_instance
+from eea_bench.formats.shipped import shipped_folder
+from eea_bench.model.errors import InputError
+from eea_bench.model.instance import Instance
+
+logger = logging.getLogger(__name__)
+
+
+def resolve(path: str | os.PathLike[str]) -> Path:
+    """The path itself, or the shipped copy of `instances/small/...` outside a checkout."""
+    path = Path(path)
+    if path.parts[:2] == ("instances", "small") and not Path("instances/small").exists():
+        shipped = shipped_folder("instances").joinpath(*path.parts[1:])
+        if shipped.exists():
+            logger.info("%s is not in this folder; using the copy shipped with eea-bench", path)
+            return shipped
+    return path
+
+
+def load(path: str | os.PathLike[str]) -> Instance:
+    """Read an instance file. Raises InputError, with the file, the field and the cause."""
+    return read_instance(resolve(path))
+
+
+def instance_files(path: str | os.PathLike[str]) -> list[Path]:
+    """A file itself, or the instance files directly in a folder, in natural order."""
+    path = resolve(path)
+    if not path.is_dir():
+        return [path]
+    visible = [each for each in path.iterdir() if not each.name.startswith(".")]
+    files = [each for each in visible if instance_stem(each) and not each.is_dir()]
+    if not files:
+        folders = ", ".join(sorted(str(each) for each in visible if each.is_dir())[:5])
+        hint = f"; name a folder inside it, such as {folders}" if folders else ""
+        raise InputError(f"{path}: holds no instance file ({', '.join(ENDINGS)}){hint}")
+    return sorted(files, key=_natural_order)
+
+
+def _natural_order(path: Path) -> tuple[str, str]:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), path.name), path.name

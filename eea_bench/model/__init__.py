@@ -1,0 +1,1 @@
+"""The network, its radio formulas, the objectives and the judge. NumPy only."""

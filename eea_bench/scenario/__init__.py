@@ -1,0 +1,1 @@
+"""Random drops of the paper's scenario."""
