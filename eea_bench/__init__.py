@@ -1,0 +1,38 @@
+"""Exact baselines for energy-efficient user association. These names are the public API."""
+
+from eea_bench.api.campaign import Comparison
+from eea_bench.api.comparison import compare
+from eea_bench.api.single import solve
+from eea_bench.formats.instance_file import save
+from eea_bench.formats.locate import load
+from eea_bench.model.errors import InputError
+from eea_bench.model.instance import Instance
+from eea_bench.model.judge import Verdict, judge
+from eea_bench.model.problem import NotApplicable, Problem, Solution
+from eea_bench.model.station import Station
+from eea_bench.model.version import __version__
+from eea_bench.registry.decorator import solver
+from eea_bench.run.record import Record
+from eea_bench.scenario.drop import generate
+from eea_bench.scenario.settings import Scenario
+
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Instance",
+    "NotApplicable",
+    "Problem",
+    "Record",
+    "Scenario",
+    "Solution",
+    "Station",
+    "Verdict",
+    "__version__",
+    "compare",
+    "generate",
+    "judge",
+    "load",
+    "save",
+    "solve",
+    "solver",
+]

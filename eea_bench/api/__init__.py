@@ -1,0 +1,1 @@
+"""The functions behind both the public API and the command line."""

@@ -1,0 +1,90 @@
+"""A plan carried out and reported: what `compare` and `sweep` share."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from eea_bench.formats.text import slug
+from eea_bench.report.write import write_report
+from eea_bench.run.campaign import Execution, carry_out
+from eea_bench.run.manifest import ListedSolver, Manifest, read_manifest
+from eea_bench.run.plan import Plan
+from eea_bench.run.record import Record
+from eea_bench.run.records_file import RESULTS, read_records
+from eea_bench.run.settings import Settings
+from eea_bench.run.store import locked
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A results folder and its report."""
+
+    folder: Path
+    report_path: Path
+    summary: str
+    """The summary table, as plain text."""
+    failed_runs: int
+    contradictions: tuple[str, ...]
+    """Feasible values above a bound, and exact solvers that disagree."""
+    notices: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.failed_runs and not self.contradictions
+
+    @property
+    def records(self) -> list[Record]:
+        """The records, read from disk, by instance."""
+        return sorted(read_records(self.folder), key=lambda each: (each.position, each.solver))
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self.records)
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+def default_folder(name: str, settings: Settings) -> Path:
+    """The same for the same command, so that it resumes."""
+    ending = "" if settings.objective == "sum-ee" else f"-{settings.objective}"
+    return Path("reports", "runs", slug(name) + ending)
+
+
+def run_and_report(
+    plan: Plan,
+    folder: Path,
+    execution: Execution,
+    command: str,
+    study: dict[str, Any] | None = None,
+) -> Comparison:
+    """On Ctrl-C, write a report of what is done, and raise KeyboardInterrupt again."""
+    solvers = [ListedSolver(each.label, each.description) for each in plan.entrants]
+    command = command.encode(errors="backslashreplace").decode()
+    manifest = Manifest(command=command, instances=len(plan.cases), solvers=solvers, study=study)
+    with locked(folder):
+        read_manifest(folder)  # Refuses a folder of a later version, or another program's file.
+        try:
+            carry_out(plan, folder, manifest, execution)
+        except KeyboardInterrupt:
+            if (folder / RESULTS).exists():
+                logger.warning("interrupted; writing a report of the runs that are done")
+                logger.warning("partial report: %s", report_on(folder).report_path)
+            raise
+        return report_on(folder)
+
+
+def report_on(folder: Path) -> Comparison:
+    """Write the reports of a results folder."""
+    report = write_report(folder)
+    return Comparison(
+        folder,
+        report.path,
+        report.summary,
+        report.failed_runs,
+        report.contradictions,
+        report.notices,
+    )

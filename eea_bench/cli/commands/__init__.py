@@ -1,0 +1,1 @@
+"""A file for each command, with `configure(parser)` and `run(arguments)`."""

@@ -1,0 +1,32 @@
+"""Run solvers on instances, and write a gap report."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from eea_bench.api.comparison import compare_entrants
+from eea_bench.cli import options
+from eea_bench.cli.printing import print_comparison
+from eea_bench.registry.catalogue import Catalogue
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="+", type=Path, metavar="PATH", help="instance files or folders"
+    )
+    parser.add_argument(
+        "--solvers",
+        action="append",
+        metavar="A,B",
+        help='such as "max-sinr[pico_bias_db=0|6],eea" (default: the default set, and your own)',
+    )
+    options.add_settings(parser)
+    options.add_execution(parser)
+
+
+def run(arguments: Namespace) -> int:
+    settings, execution = options.settings_from(arguments), options.execution_from(arguments)
+    entrants = Catalogue(arguments.plugin).choose(arguments.solvers)
+    comparison = compare_entrants(
+        arguments.paths, entrants, settings, execution, arguments.out, arguments.command_line
+    )
+    return print_comparison(comparison)

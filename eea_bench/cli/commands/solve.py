@@ -1,0 +1,51 @@
+"""Run one solver on one instance."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from eea_bench.api.single import choose_one, run_alone
+from eea_bench.cli import options
+from eea_bench.cli.printing import print_fields, verdict_fields
+from eea_bench.formats.locate import load
+from eea_bench.formats.text import printable
+from eea_bench.run.job import make_job
+from eea_bench.run.record import Record
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="an instance file")
+    parser.add_argument("--solver", required=True, metavar="A", help='such as "eea[keep=last]"')
+    options.add_settings(parser)
+    parser.add_argument("--json", action="store_true", help="print the run record")
+    parser.add_argument(
+        "--debug",
+        action="store_true",
+        help="run in this process, with no limits, so that breakpoint() and tracebacks work",
+    )
+
+
+def run(arguments: Namespace) -> int:
+    settings = options.settings_from(arguments)
+    chosen = choose_one(arguments.solver, arguments.plugin)
+    instance = load(arguments.file)
+    outcome = run_alone(make_job(instance, chosen, settings), arguments.debug)
+    record = outcome.record
+    for line in outcome.log.splitlines():
+        print(printable(line.expandtabs()), file=sys.stderr)
+    if arguments.json:
+        print(record.to_json())
+    else:
+        _print_record(record)
+    return 1 if record.status == "error" else 0
+
+
+def _print_record(record: Record) -> None:
+    named = ("instance", "solver", "objective", "status", "message", "value", "bound")
+    print_fields((name, getattr(record, name)) for name in named)
+    if record.metrics:
+        violators = record.shortfalls[:10]
+        print_fields(
+            verdict_fields(record.violations, violators, record.repaired_value, record.metrics)
+        )
+    print_fields([("runtime", f"{record.runtime_s:.3g} s")])

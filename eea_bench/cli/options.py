@@ -1,0 +1,76 @@
+"""Options that several commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from eea_bench.model.objectives import OBJECTIVES
+from eea_bench.run.campaign import Execution
+from eea_bench.run.settings import Settings, parse_memory_mib
+
+
+def number_or_none(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text.replace("−", "-"))
+    except ValueError:
+        raise ArgumentTypeError(f"expected a number or 'none', got {text!r}") from None
+
+
+def add_objective(parser: ArgumentParser) -> None:
+    parser.add_argument("--objective", choices=OBJECTIVES, help="what is scored (default: sum-ee)")
+
+
+def add_plugins(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--plugin",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="a Python file with solvers of your own; may be repeated",
+    )
+
+
+def add_settings(parser: ArgumentParser) -> None:
+    defaults = Settings()
+    add_objective(parser)
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds for each run (default: {defaults.time_limit_s:g})",
+    )
+    parser.add_argument(
+        "--memory-limit",
+        metavar="SIZE",
+        help=f"for each run, such as 500M or 2G (default: {defaults.memory_limit_mib >> 10}G)",
+    )
+    parser.add_argument("--seed", type=int, metavar="N", help="seed of the solvers (default: 0)")
+    add_plugins(parser)
+
+
+def settings_from(arguments: Namespace, defaults: Settings | None = None) -> Settings:
+    """The defaults, with the options that were given put in."""
+    memory = arguments.memory_limit
+    given = {
+        "objective": arguments.objective,
+        "time_limit_s": arguments.time_limit,
+        "memory_limit_mib": None if memory is None else parse_memory_mib(memory),
+        "seed": arguments.seed,
+    }
+    return replace(defaults or Settings(), **{k: v for k, v in given.items() if v is not None})
+
+
+def add_execution(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="results folder (default: under reports/runs/)"
+    )
+    parser.add_argument(
+        "--jobs", type=int, default=1, metavar="N", help="runs at a time (default: 1)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument("--fresh", action="store_true", help="reuse no stored run")
+
+
+def execution_from(arguments: Namespace) -> Execution:
+    return Execution(jobs=arguments.jobs, scheduler=arguments.scheduler, fresh=arguments.fresh)

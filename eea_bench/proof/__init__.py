@@ -1,0 +1,1 @@
+"""Proofs of optimality: their format and their checker."""

@@ -1,0 +1,1 @@
+"""The solver decorator, parameters and discovery."""

@@ -1,0 +1,51 @@
+"""The decorator that makes a function a solver."""
+
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any, TypeVar
+
+from eea_bench.model.errors import InputError, shown
+
+SolverFunction = Callable[..., Any]
+F = TypeVar("F", bound=SolverFunction)
+
+_MARK = "__eea_solver__"
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: str
+    default: bool
+
+
+def solver(name: str, *, default: bool = True) -> Callable[[F], F]:
+    """Register `function(problem, *, parameters...) -> Solution` under `name`.
+
+    Its docstring describes it in reports. With `default=False` it runs only when named.
+    """
+    if not isinstance(name, str):
+        raise InputError('the decorator needs a name, as in @solver("mine")')
+    if not name or name != name.strip() or re.search(r"[\[\],]", name) or not name.isprintable():
+        raise InputError(
+            f"{shown(name)} cannot name a solver: use printable text with no comma, "
+            "square bracket or outer space"
+        )
+
+    def declare(function: F) -> F:
+        setattr(function, _MARK, Declaration(name, default))
+        return function
+
+    return declare
+
+
+def declaration_of(function: object) -> Declaration | None:
+    found = inspect.getattr_static(function, _MARK, None)
+    return found if isinstance(found, Declaration) else None
+
+
+def solvers_in(module: ModuleType) -> list[tuple[Declaration, SolverFunction]]:
+    functions = {id(each): each for each in vars(module).values()}.values()
+    return [(found, each) for each in functions if (found := declaration_of(each))]

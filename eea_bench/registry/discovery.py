@@ -1,0 +1,136 @@
+"""Finding solvers in `solvers/`, in plug-in files and behind entry points."""
+
+import ast
+import re
+import sys
+import traceback
+from collections.abc import Iterator
+from importlib.metadata import EntryPoint
+from pathlib import Path
+from types import ModuleType
+
+from eea_bench.formats.files import reading
+from eea_bench.model.errors import InputError, located
+from eea_bench.registry.code import Code
+from eea_bench.registry.decorator import (
+    Declaration,
+    SolverFunction,
+    declaration_of,
+    solvers_in,
+)
+from eea_bench.registry.function_code import function_code
+from eea_bench.registry.importing import (
+    import_file,
+    module_name,
+    output_to_stderr,
+    shipped_module,
+    trial_import,
+)
+from eea_bench.registry.registered import Registered, missing_dependency, register
+from eea_bench.registry.sources import collect_sources, is_library, own_search_path
+
+
+def solver_files(folder: Path) -> Iterator[Path]:
+    """The files and packages of a folder that may declare a solver. Helper modules are not run."""
+    for path in sorted(folder.iterdir()):
+        file = path / "__init__.py" if path.is_dir() else path
+        if path.name.startswith(("_", ".")) or file.suffix != ".py" or not file.is_file():
+            continue
+        texts = [each.read_bytes() for each in (path.rglob("*.py") if path.is_dir() else [path])]
+        if any(b"eea_bench" in text and re.search(rb"\bsolver\b", text) for text in texts):
+            yield file
+
+
+def from_file(file: Path, shipped_root: Path | None = None) -> list[Registered]:
+    """The solvers of one file. Raises InputError if the file cannot be imported."""
+    origin = str(file)
+    with reading(file):
+        if file.suffix != ".py":
+            raise InputError("a plug-in is a Python file, ending in .py")
+        text = file.read_bytes()
+    file = file.parent.resolve() / file.name
+    root = shipped_root or next(each for each in file.parents if not _is_package(each))
+    relative = file.relative_to(root).as_posix()
+    missing = None
+    with trial_import():
+        before = set(sys.path)
+        sys.path[:0] = map(str, [root] if shipped_root else dict.fromkeys([root, file.parent]))
+        try:
+            if shipped_root:
+                module = shipped_module(module_name(relative))
+            else:
+                module = import_file(root, relative)
+        except ModuleNotFoundError as error:
+            missing = missing_dependency(error)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{origin}: cannot be imported: {_failure(error)}") from None
+        search_path = list(dict.fromkeys([root, *own_search_path()]))
+        sources = collect_sources([(root, file)], [], search_path)
+        # Folders that the file itself adds are added again when a worker imports it.
+        needed = {root, file.parent, *(each.root for each in sources)}
+        kept = [each for each in search_path if each in needed or str(each) in before]
+    code = Code(sources, tuple(kept), (root, relative), shipped=shipped_root is not None)
+    if missing is None:
+        return [register(found, function, origin, code) for found, function in solvers_in(module)]
+    declared = _declared_in(text)
+    if not declared:
+        raise InputError(f"{origin}: {missing}")
+    return [
+        Registered(name, doc, True, origin, code, unavailable=missing) for name, doc in declared
+    ]
+
+
+def from_function(function: SolverFunction, origin: str = "a function") -> Registered:
+    """A function as a solver; without the decorator it goes by its own name."""
+    name = getattr(function, "__name__", type(function).__name__)
+    found = declaration_of(function) or Declaration(name, default=True)
+    with located(f"solver {found.name!r}"):
+        code = function_code(function)
+    return register(found, function, origin, code)
+
+
+def from_entry_point(entry: EntryPoint) -> list[Registered]:
+    """The solver that an entry point names, or all those of the module that it names."""
+    origin = f"entry point {entry.value}"
+    try:
+        with output_to_stderr():
+            target = entry.load()
+    except ModuleNotFoundError as error:
+        missing = missing_dependency(error)
+        return [Registered(entry.name, "", True, origin, Code((), ()), unavailable=missing)]
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{origin}: cannot be imported: {_failure(error)}") from None
+    if isinstance(target, ModuleType):
+        return [from_function(function, origin) for _, function in solvers_in(target)]
+    return [from_function(target, origin)]
+
+
+def _is_package(folder: Path) -> bool:
+    return (folder / "__init__.py").is_file() and folder.name.isidentifier()
+
+
+def _failure(error: BaseException) -> str:
+    """The error, with the last line of the user's own code that led to it."""
+    if isinstance(error, SyntaxError):
+        return f"SyntaxError: {error.msg} ({Path(error.filename or '').name}, line {error.lineno})"
+    files = [(Path(f.filename), f.lineno) for f in traceback.extract_tb(error.__traceback__)]
+    own = [
+        f" ({file.name}, line {line})"
+        for file, line in files
+        if file.is_file() and not is_library(file)
+    ]
+    return f"{type(error).__name__}: {error}{own[-1] if own else ''}"
+
+
+def _declared_in(text: bytes) -> list[tuple[str, str]]:
+    """The name and docstring of each solver of a file that cannot be run."""
+    declared = []
+    for node in ast.walk(ast.parse(text)):
+        for decorator in node.decorator_list if isinstance(node, ast.FunctionDef) else ():
+            match decorator:
+                case ast.Call(
+                    ast.Name("solver") | ast.Attribute(_, "solver"), [ast.Constant(str(name)), *_]
+                ):
+                    assert isinstance(node, ast.FunctionDef)
+                    declared.append((name, ast.get_docstring(node) or ""))
+    return declared

@@ -1,0 +1,97 @@
+"""A solver that the suite knows, and one with its parameters set."""
+
+import inspect
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from eea_bench.model.errors import InputError, located, unknown
+from eea_bench.registry.code import Code
+from eea_bench.registry.decorator import Declaration, SolverFunction
+from eea_bench.registry.parameters import Parameter, Request, parameters_of
+
+# Modules whose package has another name.
+_PACKAGES = {
+    "PIL": "pillow",
+    "cv2": "opencv-python",
+    "matlab": "matlabengine",
+    "skimage": "scikit-image",
+    "sklearn": "scikit-learn",
+    "yaml": "pyyaml",
+}
+
+
+def missing_dependency(error: ModuleNotFoundError) -> str:
+    """What to install, for the message of a `skipped` run."""
+    if not error.name:
+        return f"needs a module that is not installed: {error}"
+    module = error.name.partition(".")[0]
+    return (
+        f"needs the module {error.name!r}, which was not found; if it is a library, "
+        f"try: pip install {_PACKAGES.get(module, module)}"
+    )
+
+
+@dataclass(frozen=True)
+class Registered:
+    name: str
+    description: str
+    default: bool
+    origin: str
+    """Where it comes from, for messages."""
+    code: Code
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    unavailable: str | None = None
+    """Why its runs are skipped, if its file needs a module that is missing."""
+    definition: tuple[str, int] | None = None
+    """The file and line of its function, or the function's identity if it has no file."""
+
+
+def register(found: Declaration, function: SolverFunction, origin: str, code: Code) -> Registered:
+    with located(f"{origin}: solver {found.name!r}"):
+        parameters = parameters_of(function)
+    description = inspect.cleandoc(function.__doc__ or "")
+    body = getattr(inspect.unwrap(function), "__code__", None)
+    definition = ("", id(function))
+    if body and "<" not in body.co_qualname and Path(body.co_filename).is_file():
+        definition = (str(Path(body.co_filename).resolve()), body.co_firstlineno)
+    return Registered(
+        found.name, description, found.default, origin, code, parameters, definition=definition
+    )
+
+
+@dataclass(frozen=True)
+class Configured:
+    """A solver with its parameters set: one row of a report."""
+
+    label: str
+    solver: Registered
+    arguments: Mapping[str, Any]
+
+    @property
+    def description(self) -> str:
+        return self.solver.description
+
+    @property
+    def identity(self) -> str:
+        """All about the solver that a result depends on. The order of parameters is not."""
+        parts = [self.solver.name, self.solver.code.digest, self.arguments]
+        return json.dumps(parts, sort_keys=True, default=repr)
+
+
+def configure(solver: Registered, request: Request) -> Configured:
+    if solver.unavailable:
+        return Configured(request.label, solver, request.settings)
+    arguments = {}
+    with located(request.label):
+        for key, text in request.settings.items():
+            if key not in solver.parameters:
+                raise unknown("parameter", key, solver.parameters)
+            with located(key):
+                arguments[key] = solver.parameters[key].parse(text)
+        for key, parameter in solver.parameters.items():
+            if parameter.required and key not in arguments:
+                raise InputError(f"{key} has no default; give it as {solver.name}[{key}=...]")
+    return Configured(request.label, solver, arguments)

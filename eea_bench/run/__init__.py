@@ -1,0 +1,1 @@
+"""Plans runs, isolates them and stores their records."""

@@ -1,0 +1,85 @@
+"""Calling a solver in this process, and checking the form of what it returns."""
+
+import math
+import random
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from eea_bench.model.assignment import as_assignment
+from eea_bench.model.errors import InputError, shown
+from eea_bench.model.instance import Instance
+from eea_bench.model.problem import NotApplicable, Problem, Solution
+from eea_bench.registry.decorator import SolverFunction
+from eea_bench.run.clock import Clock
+from eea_bench.run.job import Attempt, Call
+
+_LONGEST_TRACE = 10_000
+
+
+def call_solver(function: SolverFunction, instance: Instance, call: Call, clock: Clock) -> Attempt:
+    """Time one call. What the solver raises, but for NotApplicable, goes to the caller."""
+    instance.links  # noqa: B018 (worked out before the clock starts)
+    problem = Problem(
+        instance=instance,
+        objective=call.settings.objective,
+        time_limit_s=call.settings.time_limit_s,
+        rng=np.random.default_rng(call.seed),
+        elapsed_s=clock.elapsed_s,
+        wants_proof=call.wants_proof,
+    )
+    # A solver that uses the global generators should repeat too.
+    random.seed(call.seed)
+    np.random.seed(call.seed % 2**32)  # noqa: NPY002
+    with clock.running():
+        try:
+            solution = function(problem, **call.arguments)
+        except NotApplicable as reason:
+            return Attempt("skipped", clock.elapsed_s(), str(reason) or "does not apply")
+        runtime_s = clock.elapsed_s()
+    try:
+        attempt = _checked(solution, instance, runtime_s)
+    except InputError as error:
+        return Attempt("error", runtime_s, str(error), log=f"{error}\n")
+    return replace(attempt, ending="time-limit") if runtime_s > problem.time_limit_s else attempt
+
+
+def _checked(solution: Any, instance: Instance, runtime_s: float) -> Attempt:
+    if not isinstance(solution, Solution):
+        raise InputError(f"returned {shown(solution)}; expected Solution(assignment=...)")
+    assignment = None
+    if solution.assignment is not None or not solution.timed_out:
+        assignment = as_assignment(solution.assignment, instance.station_count, instance.user_count)
+    return Attempt(
+        ending="time-limit" if solution.timed_out else "finished",
+        runtime_s=runtime_s,
+        assignment=assignment,
+        bound=_bound(solution.bound),
+        trace=_trace(solution.trace),
+        proof=solution.proof and {str(k): np.asarray(v) for k, v in solution.proof.items()},
+    )
+
+
+def _bound(bound: Any) -> float | None:
+    try:
+        if bound is None or float(bound) == math.inf:
+            return None
+        if math.isfinite(bound):
+            return float(bound)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"the bound must be a finite number or None, got {shown(bound)}")
+
+
+def _trace(trace: Any) -> dict[str, list[float | None]] | None:
+    if trace is None:
+        return None
+    try:
+        named = trace.items() if hasattr(trace, "items") else [("value", trace)]
+        return {
+            str(name): [float(x) if math.isfinite(x) else None for x in series[:_LONGEST_TRACE]]
+            for name, series in named
+        }
+    except (TypeError, ValueError, KeyError, IndexError):
+        raise InputError("the trace must map names to lists of numbers") from None

@@ -1,0 +1,34 @@
+"""Where jobs run: the protocol, and this machine."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
+
+from eea_bench.run.job import Job, Outcome
+from eea_bench.run.pool import Pool
+
+
+class Executor(Protocol):
+    def capacity(self) -> int:
+        """How many jobs to keep submitted. It bounds the instances held in memory."""
+
+    def submit(self, job: Job) -> Future[Outcome]: ...
+
+    def close(self) -> None:
+        """Abandon the jobs under way, and leave no process behind."""
+
+
+class LocalExecutor:
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+        self._pool = Pool()
+        self._threads = ThreadPoolExecutor(jobs)
+
+    def capacity(self) -> int:
+        return self._jobs
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        return self._threads.submit(self._pool.run, job)
+
+    def close(self) -> None:
+        self._pool.close()
+        self._threads.shutdown(cancel_futures=True)

@@ -1,0 +1,70 @@
+"""A run to be made, and what came of it before and after the judge."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from eea_bench.model.instance import Instance
+from eea_bench.registry.code import Code
+from eea_bench.registry.registered import Configured
+from eea_bench.run.record import Record
+from eea_bench.run.settings import Settings
+
+
+@dataclass(frozen=True)
+class Call:
+    """What a worker needs to call a solver, apart from its code and the instance."""
+
+    name: str
+    arguments: Mapping[str, Any]
+    settings: Settings
+    seed: int
+    wants_proof: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    label: str
+    instance: Instance
+    code: Code
+    call: Call
+    unavailable: str | None
+
+
+def make_job(
+    instance: Instance, chosen: Configured, settings: Settings, wants_proof: bool = False
+) -> Job:
+    solver = chosen.solver
+    # Parameters stay out of the seed, so that the points of a grid see the same random numbers.
+    entropy = hashlib.sha256(f"{instance.digest} {settings.seed} {solver.name}".encode()).digest()
+    call = Call(solver.name, chosen.arguments, settings, int.from_bytes(entropy[:16]), wants_proof)
+    return Job(chosen.label, instance, solver.code, call, solver.unavailable)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What a solver did, not yet judged."""
+
+    ending: Literal["finished", "time-limit", "skipped", "error"]
+    runtime_s: float | None = 0.0
+    message: str | None = None
+    assignment: NDArray[Any] | None = None
+    bound: float | None = None
+    trace: dict[str, list[float | None]] | None = None
+    proof: Mapping[str, NDArray[Any]] | None = None
+    log: str = ""
+    lacks_module: bool = False
+    self_reported: bool = False
+    """Whether the runtime is the user's word, not the suite's measurement."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A judged run, with what does not go into its record."""
+
+    record: Record
+    log: str = ""
+    proof: Mapping[str, NDArray[Any]] | None = None

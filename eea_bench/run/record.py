@@ -1,0 +1,81 @@
+"""The run record: what `solve --json` prints, and a line of `results.jsonl`."""
+
+from typing import Any, Literal
+
+import msgspec
+
+from eea_bench.formats.answers import RECORD_VERSION
+from eea_bench.model.metrics import Metrics
+from eea_bench.model.outage import Shortfall
+
+FORMAT = "eea-run"
+
+Status = Literal["optimal", "finished", "time-limit", "infeasible", "skipped", "error"]
+
+
+class Environment(msgspec.Struct, frozen=True):
+    """The machine that made a run, and the versions on it."""
+
+    cpu: str
+    cores: int
+    memory_gib: float
+    system: str
+    versions: dict[str, str]
+
+
+class Reference(msgspec.Struct, frozen=True):
+    """The shipped best-known answer for a run's instance, judged again for that run."""
+
+    value: float
+    bound: float | None
+    metrics: Metrics
+
+
+class Record(msgspec.Struct, frozen=True, kw_only=True):
+    """One solver on one instance, as the judge scored it."""
+
+    format: str = FORMAT
+    version: int = RECORD_VERSION
+    instance: str
+    solver: str
+    objective: str
+    status: Status
+    message: str | None = None
+    value: float | None = None
+    violations: int = 0
+    feasible: bool = False
+    bound: float | None = None
+    runtime_s: float | None = 0.0
+    """None only for a submitted answer that came with no runtime."""
+    runtime_source: Literal["measured", "self-reported", "absent"] = "measured"
+    repaired_value: float | None = None
+    """For an infeasible answer, its value with the violators at their max-SINR stations."""
+    metrics: Metrics | None = None
+    shortfalls: tuple[Shortfall, ...] = ()
+    """The users in outage, or the violators; the first hundred."""
+    best_known: Reference | None = None
+    stations: int
+    users: int
+    instance_digest: str
+    time_limit_s: float
+    memory_limit_mib: int
+    seed: int
+    key: str = ""
+    """A digest of everything that must be the same for this run to be reused."""
+    reusable: bool = True
+    """False for errors and missing modules, which may not happen again."""
+    position: int = 0
+    """The instance's place in the plan."""
+    tags: dict[str, Any] = {}
+    """What a sweep knows of the instance."""
+    log: str | None = None
+    """The file with what the solver printed, relative to the results folder."""
+    environment: Environment
+    trace: dict[str, list[float | None]] | None = None
+    assignment: list[int] | None = None
+
+    def to_json(self) -> str:
+        return msgspec.json.encode(self).decode()
+
+    def __repr__(self) -> str:
+        return f"<Record {self.solver!r} on {self.instance!r}: {self.status}, value {self.value}>"

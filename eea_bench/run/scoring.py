@@ -1,0 +1,99 @@
+"""From an attempt to a record. The judge runs here, in a process that no solver has touched."""
+
+from collections.abc import Callable
+from functools import partial
+
+from eea_bench.formats.best_known import shipped_best_known
+from eea_bench.model.instance import Instance
+from eea_bench.model.judge import judge
+from eea_bench.model.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.outage import describe_outage, users_in_outage
+from eea_bench.run.environment import this_environment
+from eea_bench.run.job import Attempt, Job, Outcome
+from eea_bench.run.record import Record, Reference, Status
+from eea_bench.run.settings import Settings
+
+_MOST_SHORTFALLS = 100
+_LONGEST_MESSAGE = 2000
+
+
+def run_job(job: Job, attempt: Callable[[Job], Attempt]) -> Outcome:
+    """Judge what `attempt` makes of a job."""
+    skipped = Attempt("skipped", message=job.unavailable, lacks_module=True)
+    return score(
+        job.instance,
+        job.label,
+        job.call.settings,
+        lambda: skipped if job.unavailable else attempt(job),
+    )
+
+
+def score(
+    instance: Instance, label: str, settings: Settings, make_attempt: Callable[[], Attempt]
+) -> Outcome:
+    """The record of one run. No attempt is made on an instance with users in outage."""
+    record = partial(
+        Record,
+        instance=instance.name,
+        solver=label,
+        objective=settings.objective,
+        stations=instance.station_count,
+        users=instance.user_count,
+        instance_digest=instance.digest,
+        time_limit_s=settings.time_limit_s,
+        memory_limit_mib=settings.memory_limit_mib,
+        seed=settings.seed,
+        best_known=_best_known(instance, settings.objective),
+        environment=this_environment(),
+    )
+    if outage := users_in_outage(instance):
+        named = outage[:_MOST_SHORTFALLS]
+        return Outcome(
+            record(status="infeasible", message=describe_outage(outage), shortfalls=named)
+        )
+
+    attempt = make_attempt()
+    reported = "absent" if attempt.runtime_s is None else "self-reported"
+    record = partial(
+        record,
+        message=attempt.message and _storable(attempt.message),
+        bound=attempt.bound,
+        runtime_s=attempt.runtime_s,
+        runtime_source=reported if attempt.self_reported else "measured",
+        trace=attempt.trace,
+        reusable=attempt.ending != "error" and not attempt.lacks_module,
+    )
+    if attempt.assignment is None:
+        return Outcome(record(status=attempt.ending), attempt.log)
+
+    verdict = judge(instance, attempt.assignment, settings.objective)
+    status: Status = attempt.ending
+    if verdict.feasible and verdict.value is not None and attempt.bound is not None:
+        open_gap = gap(settings.objective, verdict.value, attempt.bound, instance.user_count)
+        if abs(open_gap) <= OPTIMALITY_GAP:
+            status = "optimal"
+    judged = record(
+        status=status,
+        assignment=[int(station) for station in attempt.assignment.tolist()],
+        value=verdict.value,
+        violations=verdict.violations,
+        feasible=verdict.feasible,
+        repaired_value=verdict.repaired_value,
+        metrics=verdict.metrics,
+        shortfalls=verdict.violators[:_MOST_SHORTFALLS],
+    )
+    return Outcome(judged, attempt.log, attempt.proof)
+
+
+def _storable(message: str) -> str:
+    return message[:_LONGEST_MESSAGE].encode(errors="backslashreplace").decode()
+
+
+def _best_known(instance: Instance, objective: str) -> Reference | None:
+    entry = shipped_best_known().get((instance.digest, objective))
+    if entry is None:
+        return None
+    verdict = judge(instance, entry.assignment, objective)
+    if not verdict.feasible or verdict.value is None:
+        return None
+    return Reference(verdict.value, entry.bound, verdict.metrics)

@@ -1,0 +1,44 @@
+"""The limits and the seed that every run of a comparison shares."""
+
+import re
+from dataclasses import dataclass
+
+from eea_bench.model.errors import InputError, require_number, require_whole, shown
+from eea_bench.model.objectives import require_objective
+from eea_bench.scenario.drop import MAX_SEED
+
+DEFAULT_TIME_LIMIT_S = 60.0
+DEFAULT_MEMORY_LIMIT_MIB = 8192
+_LEAST_MEMORY_MIB = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    objective: str = "sum-ee"
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S
+    memory_limit_mib: int = DEFAULT_MEMORY_LIMIT_MIB
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_objective(self.objective)
+        require_number("time limit in seconds", self.time_limit_s, 1e-6, 1e9)
+        require_whole("memory limit in MiB", self.memory_limit_mib, _LEAST_MEMORY_MIB, 1 << 40)
+        require_whole("seed", self.seed, 0, MAX_SEED)
+        # 20 and 20.0 must give one key.
+        object.__setattr__(self, "time_limit_s", float(self.time_limit_s))
+        object.__setattr__(self, "memory_limit_mib", int(self.memory_limit_mib))
+        object.__setattr__(self, "seed", int(self.seed))
+
+
+def parse_memory_mib(text: str) -> int:
+    """`500M`, `2G`, `1.5GiB` or a bare number of MiB. Every unit is a power of 1024."""
+    parts = re.fullmatch(r"\s*([0-9]{1,15}(?:\.[0-9]+)?)\s*(?:([kmgt])(?:i?b)?)?\s*", text.lower())
+    if not parts:
+        raise InputError(f"memory limit: expected a size such as 500M or 2G, got {shown(text)}")
+    size_mib = round(float(parts[1]) * 1024.0 ** ("kmgt".index(parts[2] or "m") - 1))
+    if size_mib < _LEAST_MEMORY_MIB:
+        raise InputError(
+            f"memory limit: {shown(text)} is {size_mib} MiB, and a worker needs at least "
+            f"{_LEAST_MEMORY_MIB}; give a size such as 500M or 2G"
+        )
+    return size_mib

@@ -1,0 +1,25 @@
+"""Where the tests find the checkout, and the published files that are not part of it."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+
+def shared(relative):
+    """A file of the folder beside the checkout. The test skips where it is absent."""
+    path = SHARED / relative
+    if not path.exists():
+        pytest.skip(f"the outside file {relative} is not on this machine")
+    return path
+
+
+def reference_instance(name):
+    return shared(f"reference/instances/{name}")
+
+
+def reference_optima(name):
+    return json.loads(shared("reference/optima.json").read_text())[name]
