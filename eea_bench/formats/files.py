@@ -3,6 +3,7 @@
 import gzip
 import os
 import uuid
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,11 +30,25 @@ def reading(path: Path) -> Iterator[None]:
             raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Around a library's parser, which may raise or warn of anything on a mangled file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:160] or type(error).__name__
+        raise InputError(f"not a valid {what}: it is cut short or damaged ({cause})") from None
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file's content, unpacked if it is gzipped. Call it inside `reading`."""
     with path.open("rb") as file:
         if file.peek(2)[:2] != b"\x1f\x8b":
-            _require_size(os.fstat(file.fileno()).st_size, limit)
+            require_size(os.fstat(file.fileno()).st_size, limit)
             return b"".join(_chunks(file, limit))
         try:
             with gzip.GzipFile(fileobj=file) as packed:
@@ -50,11 +65,11 @@ def _chunks(file: BinaryIO | gzip.GzipFile, limit: int) -> Iterator[bytes]:
     size = 0
     while chunk := file.read(_CHUNK_BYTES):
         size += len(chunk)
-        _require_size(size, limit)
+        require_size(size, limit)
         yield chunk
 
 
-def _require_size(size: int, limit: int) -> None:
+def require_size(size: int, limit: int = MAX_FILE_BYTES) -> None:
     if size > limit:
         raise InputError(f"holds more than the limit of {limit >> 20:,} MiB")
 
