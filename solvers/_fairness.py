@@ -1,8 +1,20 @@
-"""The dual function of `log-ee`, shared by the methods that price stations."""
+"""What the methods for `log-ee` share."""
 
 import numpy as np
 
+from eea_bench import Problem
+
 from ._links import Floats, LinkList
+
+
+def useful_links(problem: Problem) -> LinkList:
+    """The permitted links that an optimum can use.
+
+    Joining a station costs less than 1 + ln K, and leaving one never costs anything. So a link
+    more than e K times weaker than the user's best would always be left.
+    """
+    best = problem.weight.max(axis=0, where=problem.permitted, initial=0)
+    return LinkList.of(problem.permitted & (problem.weight * (np.e * best.size) >= best))
 
 
 def log_ee_bound(links: LinkList, log_weight: Floats, price: Floats) -> float:

@@ -8,8 +8,7 @@ from msgspec import Meta
 
 from eea_bench import Problem, Solution, solver
 
-from ._fairness import log_ee_bound
-from ._links import LinkList
+from ._fairness import log_ee_bound, useful_links
 
 
 @solver("eeauf")
@@ -23,7 +22,7 @@ def eeauf(
 
     Users follow the stations' prices, and each price moves against supply minus load.
     """
-    links = LinkList.of(problem.permitted)
+    links = useful_links(problem)
     log_weight = np.log(links.take(problem.weight))
     stations, users = problem.weight.shape
     price = np.full(stations, 1 + math.log(users / stations))
