@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark instances
 
 run: $(INSTALLED)
 	$(BIN)/python -m eea_bench compare instances/small/
@@ -18,6 +18,9 @@ lint: $(INSTALLED)
 
 benchmark: $(INSTALLED)
 	$(BIN)/pytest --benchmark-only
+
+instances: $(INSTALLED)
+	cd instances && xargs -L 1 ../$(BIN)/python -m eea_bench generate --out < recipes.txt
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
