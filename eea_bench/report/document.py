@@ -1,0 +1,73 @@
+"""A report as blocks of plain text. Each format escapes all of it, so users' names stay text."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    lead: str = ""
+    """Words in bold before the text."""
+
+
+@dataclass(frozen=True)
+class Alert(Paragraph):
+    """What the reader must not miss."""
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Paragraph]
+
+
+@dataclass(frozen=True)
+class Command:
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)
+    """The columns that are not numbers."""
+    notes: Sequence[str] = ()
+    name: str | None = None
+    """The stem of its LaTeX file, if it gets one."""
+    caption: str = ""
+    """For LaTeX, where no heading goes with it."""
+
+    def without(self, *titles: str) -> "Table":
+        """The table less some columns."""
+        kept = [index for index, title in enumerate(self.header) if title not in titles]
+        return Table(
+            header=[self.header[index] for index in kept],
+            rows=[[row[index] for index in kept] for row in self.rows],
+            text_columns=[kept.index(index) for index in self.text_columns if index in kept],
+            notes=self.notes,
+            name=self.name,
+            caption=self.caption,
+        )
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    """The stem of its files."""
+    title: str
+    caption: str
+    draw: Callable[["Figure"], None]
+
+
+Block = Heading | Paragraph | Bullets | Command | Table | Picture

@@ -1,0 +1,90 @@
+"""What each instance's gaps are measured against, and the results that cannot all be true."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from eea_bench.model.objectives import OPTIMALITY_GAP, gap
+from eea_bench.report.results import Results
+
+SHIPPED = "the shipped best-known answer"
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """A feasible value or an upper bound, and who gave it."""
+
+    value: float
+    source: str
+    exact: bool = False
+    """Whether its source said that it had proven the optimum."""
+
+
+@dataclass(frozen=True, slots=True)
+class Yardstick:
+    """The optimum lies between `best` and `bound`."""
+
+    best: Claim | None = None
+    bound: Claim | None = None
+    proven: bool = False
+    contradictions: tuple[str, ...] = ()
+    notice: str | None = None
+
+
+def yardstick(results: Results, row: int) -> Yardstick:
+    """A bound that a feasible value refutes is reported, and then left out."""
+    subject, name = results.instances[row], results.names[row]
+
+    def loss(value: float, reference: float) -> float:
+        return gap(results.objective or "", value, reference, subject.users)
+
+    best = max(_values(results, row), key=lambda each: (each.value, each.exact), default=None)
+    valid, contradictions = [], []
+    for bound in _bounds(results, row):
+        if best and loss(best.value, bound.value) < -OPTIMALITY_GAP:
+            contradictions.append(f"{name}: {_contradiction(best, bound)}")
+        else:
+            valid.append(bound)
+    tightest = min(valid, key=lambda each: each.value, default=None)
+    known, notice = subject.best_known, None
+    if best and known and loss(known.value, best.value) > OPTIMALITY_GAP:
+        notice = (
+            f"{name}: {best.source} found {best.value:.9g}, which beats the shipped best-known "
+            f"value, {known.value:.9g}"
+        )
+    proven = bool(best and tightest and loss(best.value, tightest.value) <= OPTIMALITY_GAP)
+    return Yardstick(best, tightest, proven, tuple(contradictions), notice)
+
+
+def _values(results: Results, row: int) -> Iterator[Claim]:
+    for column, solver in enumerate(results.solvers):
+        if results.feasible[row, column]:
+            exact = results.status(row, column) == "optimal"
+            yield Claim(float(results["value"][row, column]), solver, exact)
+        elif not math.isnan(repaired := results["repaired_value"][row, column]):
+            yield Claim(float(repaired), f"{solver} (repaired)")
+    if known := results.instances[row].best_known:
+        yield Claim(known.value, SHIPPED)
+
+
+def _bounds(results: Results, row: int) -> Iterator[Claim]:
+    users = results.instances[row].users
+    for column, solver in enumerate(results.solvers):
+        value, bound = (float(results[name][row, column]) for name in ("value", "bound"))
+        exact = bool(results.feasible[row, column]) and results.status(row, column) == "optimal"
+        # To call a value optimal is to give it as a bound, whatever the record's `bound` holds.
+        if exact and not gap(results.objective or "", value, bound, users) <= OPTIMALITY_GAP:
+            bound = value
+        if not math.isnan(bound):
+            yield Claim(bound, solver, exact)
+    known = results.instances[row].best_known
+    if known and known.bound is not None:
+        yield Claim(known.bound, SHIPPED)
+
+
+def _contradiction(best: Claim, bound: Claim) -> str:
+    found = (
+        f"the feasible value {best.value:.9g} of {best.source} exceeds the bound "
+        f"{bound.value:.9g} of {bound.source}"
+    )
+    return f"two exact solvers disagree: {found}" if best.exact and bound.exact else found

@@ -1,0 +1,82 @@
+"""Means with 95% intervals, paired tests, and the shifted geometric mean. NaN is left out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from eea_bench.model.arrays import Floats, Ints
+
+RUNTIME_SHIFT_S = 0.01
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, and the half-width of its 95% interval, which one sample does not give."""
+
+    mean: float = math.nan
+    margin: float = math.nan
+    count: int = 0
+
+    @property
+    def lower(self) -> float:
+        return self.mean - self.margin
+
+    @property
+    def upper(self) -> float:
+        return self.mean + self.margin
+
+
+def estimate(values: Floats, samples: Ints | None = None) -> Estimate:
+    """Student's t interval. Values with one number in `samples` may depend on each other."""
+    from scipy.special import stdtrit
+
+    present = ~np.isnan(values)
+    if not present.any():
+        return Estimate()
+    samples = np.arange(values.size) if samples is None else samples
+    values, samples = values[present], samples[present]
+    mean, count = float(values.mean()), np.unique(samples).size
+    if count < 2 or math.isinf(mean):
+        return Estimate(mean, math.nan, count)
+    # The cluster-robust standard error, which is the usual one for samples of one value each.
+    residuals = np.bincount(samples, values - mean)
+    error = math.sqrt(count / (count - 1) * np.square(residuals).sum()) / values.size
+    return Estimate(mean, float(stdtrit(count - 1, 1 - SIGNIFICANCE / 2)) * error, count)
+
+
+def sample_means(values: Floats, samples: Ints) -> Floats:
+    present = ~np.isnan(values)
+    counts = np.bincount(samples[present])
+    return np.bincount(samples[present], values[present])[counts > 0] / counts[counts > 0]
+
+
+def signed_rank_p(differences: Floats, tie: float) -> float:
+    """Wilcoxon's two-sided test. Differences of at most `tie` are ties, and are left out."""
+    from scipy.stats import wilcoxon
+
+    unequal = differences[np.abs(differences) > tie]
+    if unequal.size < 2:
+        return 1.0
+    # SciPy would try every permutation of a small sample with tied ranks, which takes seconds.
+    # Its exact table is then used as if there were no ties, rounded to the safe side.
+    method = "exact" if unequal.size <= 50 else "asymptotic"
+    return float(wilcoxon(unequal, method=method).pvalue)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """P-values adjusted so that 5% is the chance of any false finding among them all."""
+    order = np.argsort(p_values, kind="stable")
+    scaled = np.asarray(p_values, dtype=float)[order] * np.arange(order.size, 0, -1)
+    adjusted = np.empty(order.size)
+    adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1)
+    return [float(each) for each in adjusted]
+
+
+def shifted_geometric_mean(runtimes_s: Floats) -> float:
+    known = runtimes_s[~np.isnan(runtimes_s)]
+    if not known.size:
+        return math.nan
+    return RUNTIME_SHIFT_S * math.expm1(np.log1p(known / RUNTIME_SHIFT_S).mean())
