@@ -2,17 +2,18 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from eea_bench.formats.text import slug
 from eea_bench.report.write import write_report
 from eea_bench.run.campaign import Execution, carry_out
+from eea_bench.run.executor import Unfinished
 from eea_bench.run.manifest import ListedSolver, Manifest, read_manifest
 from eea_bench.run.plan import Plan
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import RESULTS, read_records
+from eea_bench.run.records_file import RESULTS, find_records, read_records
 from eea_bench.run.settings import Settings
 from eea_bench.run.store import locked
 
@@ -31,6 +32,8 @@ class Comparison:
     contradictions: tuple[str, ...]
     """Feasible values above a bound, and exact solvers that disagree."""
     notices: tuple[str, ...]
+    _keys: frozenset[str] | None = field(default=None, repr=False)
+    """Its runs, so that a later comparison in the same folder is not taken for this one."""
 
     @property
     def ok(self) -> bool:
@@ -39,7 +42,9 @@ class Comparison:
     @property
     def records(self) -> list[Record]:
         """The records, read from disk, by instance."""
-        return sorted(read_records(self.folder), key=lambda each: (each.position, each.solver))
+        keys = self._keys
+        found = read_records(self.folder) if keys is None else find_records(self.folder, keys)
+        return sorted(found, key=lambda each: (each.position, each.solver))
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.records)
@@ -61,7 +66,7 @@ def run_and_report(
     command: str,
     study: dict[str, Any] | None = None,
 ) -> Comparison:
-    """On Ctrl-C, write a report of what is done, and raise KeyboardInterrupt again."""
+    """On Ctrl-C, or if runs cannot be made, write a report of what is done and raise again."""
     solvers = [ListedSolver(each.label, each.description) for each in plan.entrants]
     command = command.encode(errors="backslashreplace").decode()
     manifest = Manifest(command=command, instances=len(plan.cases), solvers=solvers, study=study)
@@ -69,12 +74,12 @@ def run_and_report(
         read_manifest(folder)  # Refuses a folder of a later version, or another program's file.
         try:
             carry_out(plan, folder, manifest, execution)
-        except KeyboardInterrupt:
-            if (folder / RESULTS).exists():
-                logger.warning("interrupted; writing a report of the runs that are done")
+        except (KeyboardInterrupt, Unfinished):
+            if read_manifest(folder) and (folder / RESULTS).exists():
+                logger.warning("stopped early; writing a report of the runs that are done")
                 logger.warning("partial report: %s", report_on(folder).report_path)
             raise
-        return report_on(folder)
+        return replace(report_on(folder), _keys=frozenset(run.key for run in plan))
 
 
 def report_on(folder: Path) -> Comparison:

@@ -63,7 +63,10 @@ def run_alone(job: Job, debug: bool, function: SolverFunction | None = None) -> 
     def attempt_here(job: Job) -> Attempt:
         with tempfile.TemporaryDirectory() as scratch, trial_import():
             loaded = function or load_function(job.code, job.call.name, Path(scratch))
-            return call_solver(loaded, job.instance, job.call, Clock())
+            try:
+                return call_solver(loaded, job.instance, job.call, Clock())
+            except InputError as error:  # The command line would hide its traceback.
+                raise ValueError(str(error)) from error
 
     if debug:
         return run_job(job, attempt_here)

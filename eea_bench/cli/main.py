@@ -9,7 +9,10 @@ import pkgutil
 import shlex
 import signal
 import sys
-from collections.abc import Sequence
+import time
+from bdb import BdbQuit
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from eea_bench.cli import commands
 from eea_bench.formats.text import printable
@@ -42,6 +45,26 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """A batch system ends a job with SIGTERM, which deserves the same partial report as Ctrl-C."""
+    quiet_until = 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal quiet_until
+        # Wrappers such as `timeout` send a signal twice, and the second must not cost the report.
+        if time.monotonic() > quiet_until:
+            quiet_until = time.monotonic() + 1.0
+            raise KeyboardInterrupt
+
+    before = {each: signal.signal(each, interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
@@ -52,22 +75,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     logger, handler = logging.getLogger("eea_bench"), _Stderr()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
-    # A batch system ends a job with SIGTERM, which deserves the same partial report as Ctrl-C.
-    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status: int = arguments.run(arguments)
+        with _interruptible():
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except InputError as error:
         for line in str(error).split("\n"):
             print(f"error: {printable(line)}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, BdbQuit):
         print("interrupted", file=sys.stderr)
         return 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
-        signal.signal(signal.SIGTERM, on_terminate)
         logger.removeHandler(handler)

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import Any
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.model.errors import InputError, shown, unknown
+from eea_bench.registry.apart import Finder, find_apart
 from eea_bench.registry.decorator import SolverFunction
 from eea_bench.registry.discovery import from_entry_point, from_file, from_function, solver_files
+from eea_bench.registry.importing import forget_edited_shipped, refuse_while_loading_solver
 from eea_bench.registry.parameters import Request, parse_requests
 from eea_bench.registry.registered import Configured, Registered, configure
 
@@ -27,6 +29,7 @@ class Catalogue:
     """The solvers of `solvers/`, of entry points and of the plug-ins given."""
 
     def __init__(self, plugins: Plugin | Iterable[Plugin] = ()) -> None:
+        refuse_while_loading_solver()
         self.solvers: dict[str, Registered] = {}
         self._files: set[Path] = set()
         for find in self._standing_sources():
@@ -38,7 +41,7 @@ class Catalogue:
                 continue
             self._add(found)
         for plugin in listed(plugins):
-            self._add([from_function(plugin)] if callable(plugin) else self._plugin(Path(plugin)))
+            self._add(self._plugin(plugin))
 
     def choose(self, choice: Choice | None) -> list[Configured]:
         """The solvers asked for, once each; with None, the default set."""
@@ -63,8 +66,9 @@ class Catalogue:
         self._add([found])
         return [_plain(found.name)]
 
-    def _standing_sources(self) -> Iterator[Callable[[], list[Registered]]]:
+    def _standing_sources(self) -> Iterator[Finder]:
         shipped = shipped_folder("solvers").resolve()
+        forget_edited_shipped(shipped)
         for file in solver_files(shipped):
             yield partial(self._file, file, shipped)
         local = Path("solvers")
@@ -75,15 +79,23 @@ class Catalogue:
                 if not (in_checkout and (shipped / file.relative_to(local)).exists()):
                     yield partial(self._file, file)
         for entry in entry_points(group=ENTRY_POINT_GROUP):
-            yield partial(from_entry_point, entry)
+            find = partial(from_entry_point, entry.name, entry.value)
+            yield partial(find_apart, find, f"entry point {entry.value}")
 
     def _file(self, file: Path, shipped_root: Path | None = None) -> list[Registered]:
-        found = from_file(file, shipped_root)
+        find = partial(from_file, file, shipped_root)
+        # The suite's own folder is read here, which saves every command a process.
+        found = find() if shipped_root else find_apart(find, str(file))
         if found:
             self._files.add(file.resolve())
         return found
 
-    def _plugin(self, path: Path) -> list[Registered]:
+    def _plugin(self, plugin: Plugin) -> list[Registered]:
+        if callable(plugin):
+            return [from_function(plugin)]
+        if not isinstance(plugin, str | os.PathLike):
+            raise InputError(f"a plug-in is a file or a function, got {shown(plugin)}")
+        path = Path(plugin)
         file = path / "__init__.py" if path.is_dir() else path
         if file.resolve() in self._files:
             return []

@@ -5,11 +5,13 @@ import pickle
 import sys
 from dataclasses import dataclass
 from functools import cached_property
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.registry.decorator import SolverFunction, solvers_in
-from eea_bench.registry.importing import import_file, module_name, shipped_module
+from eea_bench.registry.importing import import_file, loading_solver, module_name, shipped_module
+from eea_bench.registry.pinning import PinnedFinder
 from eea_bench.registry.sources import Source
 
 
@@ -33,26 +35,34 @@ class Code:
         return content.hexdigest()
 
 
-def load_function(code: Code, name: str, scratch: Path) -> SolverFunction:
-    """Import the solver in this process, from the very text that the digest covers."""
+def load_function(code: Code, name: str, scratch: Path, pin: bool = False) -> SolverFunction:
+    """Import the solver in this process.
+
+    With `pin`, its modules come from the very text that the digest covers, now and later.
+    """
     places = _place_sources(code, scratch)
+    texts = {places[each.root] / each.relative: each.content for each in code.sources}
+    if pin:
+        pinned = {file: text for file, text in texts.items() if file.suffix == ".py"}
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), PinnedFinder(pinned))
     folders = [str(places.get(folder, folder)) for folder in code.search_path]
     sys.path[:0] = [folder for folder in folders if folder not in sys.path[: len(folders)]]
-    if code.entry is None:
-        function: SolverFunction = pickle.loads(code.pickled)
-        return function
-    root, relative = places[code.entry[0]], code.entry[1]
-    if code.shipped:
-        module = shipped_module(module_name(relative), root)
-    else:
-        module = import_file(root, relative)
+    with loading_solver():
+        if code.entry is None:
+            function: SolverFunction = pickle.loads(code.pickled)
+            return function
+        root, relative = places[code.entry[0]], code.entry[1]
+        if code.shipped:
+            module = shipped_module(module_name(relative), root)
+        else:
+            module = import_file(root, relative, texts[root / relative])
     return next(function for found, function in solvers_in(module) if found.name == name)
 
 
 def _place_sources(code: Code, scratch: Path) -> dict[Path, Path]:
-    """Each root itself while its files are unchanged, so that data beside them is found.
+    """Each root itself where it has the files, so that data beside them is found.
 
-    On another machine, or after an edit in mid-run, it is a copy under `scratch`.
+    Elsewhere, as on another machine, it is a copy under `scratch`.
     """
     places = {}
     for index, root in enumerate(dict.fromkeys(source.root for source in code.sources)):
@@ -69,7 +79,11 @@ def _place_sources(code: Code, scratch: Path) -> dict[Path, Path]:
 
 
 def _holds(folder: Path, sources: list[Source]) -> bool:
+    """Python text is pinned, so it may differ. A compiled module may not."""
     try:
-        return all((folder / each.relative).read_bytes() == each.content for each in sources)
+        return all(
+            (folder / each.relative).read_bytes() == each.content or each.relative.endswith(".py")
+            for each in sources
+        )
     except OSError:
         return False

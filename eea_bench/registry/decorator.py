@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -13,6 +14,7 @@ SolverFunction = Callable[..., Any]
 F = TypeVar("F", bound=SolverFunction)
 
 _MARK = "__eea_solver__"
+_DECLARED = "__eea_solvers__"
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ def solver(name: str, *, default: bool = True) -> Callable[[F], F]:
 
     def declare(function: F) -> F:
         setattr(function, _MARK, Declaration(name, default))
+        # A module's names would miss solvers made in a loop, or two functions with one name.
+        sys._getframe(1).f_globals.setdefault(_DECLARED, []).append(function)
         return function
 
     return declare
@@ -47,5 +51,6 @@ def declaration_of(function: object) -> Declaration | None:
 
 
 def solvers_in(module: ModuleType) -> list[tuple[Declaration, SolverFunction]]:
-    functions = {id(each): each for each in vars(module).values()}.values()
+    members = [*vars(module).values(), *vars(module).get(_DECLARED, ())]
+    functions = {id(each): each for each in members}.values()
     return [(found, each) for each in functions if (found := declaration_of(each))]

@@ -6,16 +6,22 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.formats.text import slug
+from eea_bench.model.errors import InputError
+from eea_bench.registry.pinning import PinnedLoader
 from eea_bench.registry.sources import is_library
 
 # One name in a checkout and in a wheel, since Numba's cache records module names.
 _SHIPPED_PACKAGE = "eea_bench._solvers"
+
+_loading_solver = ContextVar("loading_solver", default=False)
+_shipped_stamps: dict[Path, int] = {}
 
 
 def module_name(relative: str) -> str:
@@ -33,26 +39,54 @@ def shipped_module(name: str, folder: Path | None = None) -> ModuleType:
     return importlib.import_module(f"{_SHIPPED_PACKAGE}.{name}")
 
 
-def import_file(root: Path, relative: str) -> ModuleType:
+def forget_edited_shipped(folder: Path) -> None:
+    """Let a long-lived process, such as a notebook's, see an edit in `solvers/`."""
+    stamps = {file: file.stat().st_mtime_ns for file in folder.rglob("*.py") if file.is_file()}
+    if any(stamps.get(file) != stamp for file, stamp in _shipped_stamps.items()):
+        for name in [each for each in sys.modules if each.startswith(_SHIPPED_PACKAGE)]:
+            del sys.modules[name]
+    _shipped_stamps.clear()
+    _shipped_stamps.update(stamps)
+
+
+def import_file(root: Path, relative: str, text: bytes) -> ModuleType:
     """Run a user's file as a module. `root` is already on the import path."""
     name = module_name(relative)
     if "/" in relative:
         return importlib.import_module(name)
     if not name.isidentifier() or name in sys.modules or name in sys.stdlib_module_names:
         name = f"eea_plugin_{slug(name).replace('-', '_')}"
-    spec = importlib.util.spec_from_file_location(name, root / relative)
+    loader = PinnedLoader(name, root / relative, text)
+    spec = importlib.util.spec_from_file_location(name, root / relative, loader=loader)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    # Compiling from the text avoids bytecode left by an edit within the same second.
-    exec(compile((root / relative).read_bytes(), root / relative, "exec"), vars(module))
+    loader.exec_module(module)
     return module
+
+
+@contextmanager
+def loading_solver() -> Iterator[None]:
+    token = _loading_solver.set(True)
+    try:
+        yield
+    finally:
+        _loading_solver.reset(token)
+
+
+def refuse_while_loading_solver() -> None:
+    """A solver's file that starts a run when imported would start them without end."""
+    if _loading_solver.get():
+        raise InputError(
+            'it runs solvers when it is imported; put that under `if __name__ == "__main__":`'
+        )
 
 
 @contextmanager
 def trial_import() -> Iterator[None]:
     """Forget the user's modules afterwards, so that two plug-ins may each have a `helpers.py`."""
     path, before, bytecode = list(sys.path), set(sys.modules), sys.dont_write_bytecode
-    sys.dont_write_bytecode = True
+    folder, words = Path.cwd(), sys.argv
+    sys.dont_write_bytecode, sys.argv = True, words[:1]
     importlib.invalidate_caches()
     try:
         with output_to_stderr():
@@ -65,7 +99,8 @@ def trial_import() -> Iterator[None]:
             )
             if place and not name.startswith(_SHIPPED_PACKAGE) and not is_library(Path(place)):
                 del sys.modules[name]
-        sys.path[:], sys.dont_write_bytecode = path, bytecode
+        sys.path[:], sys.dont_write_bytecode, sys.argv = path, bytecode, words
+        os.chdir(folder)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ import msgspec
 
 from eea_bench.model.errors import InputError, shown
 from eea_bench.registry.decorator import SolverFunction
+from eea_bench.registry.kinds import declared_kind, plain_kind, plain_value
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
@@ -28,8 +29,8 @@ class Parameter:
 
     def parse(self, text: str) -> Any:
         """The text as the number or word that it spells, or else as text, if the type allows."""
-        guess = _guess(text)
-        readings = [guess, text]
+        guess = _guess(text.replace("−", "-"))
+        readings = [text if isinstance(guess, str) else guess, text]
         if isinstance(guess, float) and guess.is_integer():
             readings.insert(1, int(guess))
         if text in ("0", "1"):
@@ -59,26 +60,20 @@ def _guess(text: str) -> Any:
 
 def parameters_of(function: SolverFunction) -> dict[str, Parameter]:
     """Every argument after the problem that can be given by keyword."""
-    arguments = list(inspect.signature(function).parameters.values())
+    try:
+        arguments = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        raise InputError("expected a Python function") from None
     if not arguments or arguments[0].kind in (arguments[0].KEYWORD_ONLY, arguments[0].VAR_KEYWORD):
         raise InputError("a solver takes the problem as its first argument")
-    namespace = getattr(inspect.unwrap(function), "__globals__", {})
     return {
-        argument.name: Parameter(argument.default, _kind(argument, namespace))
+        argument.name: Parameter(
+            argument.empty if argument.default is argument.empty else plain_value(argument.default),
+            plain_kind(declared_kind(argument, function)),
+        )
         for argument in arguments[1:]
         if argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
     }
-
-
-def _kind(argument: inspect.Parameter, namespace: dict[str, Any]) -> Any:
-    if argument.annotation is not argument.empty:
-        holder = type("Holder", (), {"__annotations__": {"value": argument.annotation}})
-        with suppress(Exception):  # A name that exists only for type checkers, say.
-            kind = typing.get_type_hints(holder, namespace, namespace, include_extras=True)["value"]
-            return kind if argument.default is not None else kind | None
-    # An unannotated `step=1` may well be meant to take 0.5.
-    by_default: dict[type, Any] = {bool: bool, int: int | float, float: float, str: str}
-    return by_default.get(type(argument.default), Any)
 
 
 @dataclass(frozen=True)

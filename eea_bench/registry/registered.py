@@ -2,14 +2,17 @@
 
 import inspect
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from eea_bench.model.errors import InputError, located, unknown
 from eea_bench.registry.code import Code
 from eea_bench.registry.decorator import Declaration, SolverFunction
+from eea_bench.registry.kinds import undecorated
 from eea_bench.registry.parameters import Parameter, Request, parameters_of
 
 # Modules whose package has another name.
@@ -23,8 +26,12 @@ _PACKAGES = {
 }
 
 
-def missing_dependency(error: ModuleNotFoundError) -> str:
-    """What to install, for the message of a `skipped` run."""
+def missing_dependency(error: BaseException) -> str | None:
+    """What to install, if that is what the error comes down to."""
+    if not isinstance(error, ModuleNotFoundError):
+        reworded = isinstance(error, ImportError) and error.__context__
+        cause = missing_dependency(reworded) if reworded else None
+        return cause and f"{cause} ({error})"
     if not error.name:
         return f"needs a module that is not installed: {error}"
     module = error.name.partition(".")[0]
@@ -52,9 +59,11 @@ class Registered:
 def register(found: Declaration, function: SolverFunction, origin: str, code: Code) -> Registered:
     with located(f"{origin}: solver {found.name!r}"):
         parameters = parameters_of(function)
-    description = inspect.cleandoc(function.__doc__ or "")
-    body = getattr(inspect.unwrap(function), "__code__", None)
-    definition = ("", id(function))
+    inner = undecorated(function)
+    is_partial = isinstance(function, partial)
+    description = inspect.cleandoc((inner if is_partial else function).__doc__ or "")
+    body = None if is_partial else getattr(inner, "__code__", None)
+    definition = (f"process {os.getpid()}", id(inspect.unwrap(function)))
     if body and "<" not in body.co_qualname and Path(body.co_filename).is_file():
         definition = (str(Path(body.co_filename).resolve()), body.co_firstlineno)
     return Registered(
@@ -78,7 +87,7 @@ class Configured:
     def identity(self) -> str:
         """All about the solver that a result depends on. The order of parameters is not."""
         parts = [self.solver.name, self.solver.code.digest, self.arguments]
-        return json.dumps(parts, sort_keys=True, default=repr)
+        return json.dumps(parts, sort_keys=True)
 
 
 def configure(solver: Registered, request: Request) -> Configured:

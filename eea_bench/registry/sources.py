@@ -10,6 +10,9 @@ from functools import cache
 from importlib.machinery import all_suffixes
 from pathlib import Path
 
+_ANY_MODULE = "*"
+_IMPORTERS = ("import_module", "__import__", "spec_from_file_location", "run_path")
+
 
 @dataclass(frozen=True)
 class Source:
@@ -45,6 +48,7 @@ def collect_sources(
     """The entries (root, file), the named modules, and whatever those import in turn.
 
     Imports are read from the text, so those inside functions count before they have run.
+    A file that works out a module's name as it runs is taken to need every file beside it.
     """
     pending = list(entries)
     for module in modules:
@@ -59,6 +63,9 @@ def collect_sources(
         package = relative.parts[:-1]
         pending += _files_of(".".join(package), [root])
         for level, module in _imports(source):
+            if module == _ANY_MODULE:
+                pending += [(root, each) for each in file.parent.glob("*.py") if each.is_file()]
+                continue
             if level:
                 parents = package[: max(len(package) - level + 1, 0)]
                 pending += _files_of(".".join([*parents, module]), [root])
@@ -85,6 +92,8 @@ def _imports(source: Source) -> Iterator[tuple[int, str]]:
                 [ast.Constant(str(name)), *_],
             ):
                 yield len(name) - len(name.lstrip(".")), name
+            case ast.Call(ast.Name(called) | ast.Attribute(_, called)) if called in _IMPORTERS:
+                yield 0, _ANY_MODULE
 
 
 def _files_of(module: str, search_path: Sequence[Path]) -> list[tuple[Path, Path]]:

@@ -2,6 +2,7 @@
 
 import math
 import random
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from eea_bench.model.errors import InputError, shown
 from eea_bench.model.instance import Instance
 from eea_bench.model.problem import NotApplicable, Problem, Solution
 from eea_bench.registry.decorator import SolverFunction
+from eea_bench.registry.kinds import typed_arguments
 from eea_bench.run.clock import Clock
 from eea_bench.run.job import Attempt, Call
 
@@ -29,12 +31,11 @@ def call_solver(function: SolverFunction, instance: Instance, call: Call, clock:
         elapsed_s=clock.elapsed_s,
         wants_proof=call.wants_proof,
     )
-    # A solver that uses the global generators should repeat too.
-    random.seed(call.seed)
-    np.random.seed(call.seed % 2**32)  # noqa: NPY002
+    arguments = typed_arguments(function, call.arguments)
+    _seed_global_generators(call.seed)
     with clock.running():
         try:
-            solution = function(problem, **call.arguments)
+            solution = function(problem, **arguments)
         except NotApplicable as reason:
             return Attempt("skipped", clock.elapsed_s(), str(reason) or "does not apply")
         runtime_s = clock.elapsed_s()
@@ -43,6 +44,17 @@ def call_solver(function: SolverFunction, instance: Instance, call: Call, clock:
     except InputError as error:
         return Attempt("error", runtime_s, str(error), log=f"{error}\n")
     return replace(attempt, ending="time-limit") if runtime_s > problem.time_limit_s else attempt
+
+
+def _seed_global_generators(seed: int) -> None:
+    """A solver that does not use `problem.rng` should repeat too."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    # Kernels have generators of their own, and the public way to seed them is to compile one.
+    numba: Any = sys.modules.get("numba._helperlib")
+    if hasattr(numba, "rnd_seed"):
+        for state in (numba.rnd_get_np_state_ptr(), numba.rnd_get_py_state_ptr()):
+            numba.rnd_seed(state, seed % 2**32)
 
 
 def _checked(solution: Any, instance: Instance, runtime_s: float) -> Attempt:

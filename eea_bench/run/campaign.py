@@ -1,15 +1,18 @@
 """Carrying out a plan: reuse what is stored, run the rest, and store each run as it ends."""
 
-from collections.abc import Callable, Iterable, Iterator
+import itertools
+import logging
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
-from eea_bench.model.errors import require_whole
+from eea_bench.model.errors import InputError, require_whole, shown
 from eea_bench.registry.registered import Configured
-from eea_bench.run.executor import Executor, LocalExecutor
+from eea_bench.run.executor import Executor, LocalExecutor, Unfinished
 from eea_bench.run.job import Outcome, make_job
 from eea_bench.run.manifest import Manifest, write_manifest
 from eea_bench.run.plan import Plan, Planned
@@ -17,6 +20,8 @@ from eea_bench.run.progress import progress
 from eea_bench.run.scoring import score
 from eea_bench.run.settings import Settings
 from eea_bench.run.store import restore, save_outcome
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +35,9 @@ class Execution:
 
     def __post_init__(self) -> None:
         require_whole("jobs", self.jobs, 1, 4096)
+        address = self.scheduler
+        if address is not None and not (isinstance(address, str) and address.strip()):
+            raise InputError(f"scheduler: expected tcp://HOST:PORT, got {shown(address)}")
 
 
 def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution) -> None:
@@ -45,27 +53,53 @@ def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution
 
 
 def _executor(execution: Execution) -> Executor:
-    return LocalExecutor(execution.jobs)
+    if execution.scheduler is None:
+        return LocalExecutor(execution.jobs)
+    if find_spec("distributed") is None:
+        raise InputError(
+            'a scheduler needs Dask: install the extra with pip install ".[dask]" in the '
+            "checkout, or pip install distributed"
+        )
+    if execution.jobs > 1:
+        logger.warning("jobs has no effect with a scheduler: each worker thread makes one run")
+    from eea_bench.run.cluster import ClusterExecutor
+
+    return ClusterExecutor(execution.scheduler)
 
 
 def _outcomes(
     runs: Iterable[Planned], settings: Settings, executor: Executor
 ) -> Iterator[tuple[Planned, Outcome]]:
     under_way: dict[Future[Outcome], Planned] = {}
+    unread = []
+    for _, grouped in itertools.groupby(runs, lambda run: run.position):
+        group = list(grouped)
+        try:
+            instance = group[0].case.instance()
+        except InputError as error:  # One file that has changed must not stop a night's work.
+            unread.append(str(error))
+            continue
+        for run in group:
+            if isinstance(run.entrant, Configured):
+                under_way[executor.submit(make_job(instance, run.entrant, settings))] = run
+                yield from _finished(under_way, timeout_s=0)
+                while len(under_way) >= executor.capacity():
+                    yield from _finished(under_way)
+            else:
+                attempt = partial(run.entrant.attempt, run.case, instance)
+                yield run, score(instance, run.entrant.label, settings, attempt)
+    while under_way:
+        executor.capacity()  # Notices a cluster that has gone.
+        yield from _finished(under_way)
+    if unread:
+        more = f", and so for {len(unread) - 1} more instances" if unread[1:] else ""
+        raise Unfinished(f"{unread[0]}{more}; the other runs are done")
 
-    def finished(until: Callable[[], bool]) -> Iterator[tuple[Planned, Outcome]]:
-        while not until():
-            for future in wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done:
-                yield under_way.pop(future), future.result()
 
-    case = None
-    for run in runs:
-        if run.case is not case:
-            case, instance = run.case, run.case.instance()
-        if isinstance(run.entrant, Configured):
-            under_way[executor.submit(make_job(instance, run.entrant, settings))] = run
-            yield from finished(until=lambda: len(under_way) < executor.capacity())
-        else:
-            attempt = partial(run.entrant.attempt, run.case, instance)
-            yield run, score(instance, run.entrant.label, settings, attempt)
-    yield from finished(until=lambda: not under_way)
+def _finished(
+    under_way: dict[Future[Outcome], Planned], timeout_s: float = 1.0
+) -> Iterator[tuple[Planned, Outcome]]:
+    done = wait(under_way, timeout_s, FIRST_COMPLETED).done
+    # Results first, so that they are stored before a failure ends the command.
+    for future in sorted(done, key=lambda each: each.exception() is not None):
+        yield under_way.pop(future), future.result()

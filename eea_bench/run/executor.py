@@ -3,8 +3,13 @@
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
+from eea_bench.model.errors import InputError
 from eea_bench.run.job import Job, Outcome
 from eea_bench.run.pool import Pool
+
+
+class Unfinished(InputError):
+    """Some runs of a plan could not be made. Those that were are stored."""
 
 
 class Executor(Protocol):

@@ -1,16 +1,20 @@
 """Warm worker processes, shared by the threads that supervise them."""
 
 import itertools
+import os
 import subprocess
 import sys
 import tempfile
 import threading
 import uuid
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
+from eea_bench.model.errors import InputError
 from eea_bench.model.instance import Instance
 from eea_bench.run import reaper
 from eea_bench.run.job import Attempt, Job, Outcome
@@ -33,21 +37,24 @@ def _warm_up_instance() -> Instance:
 class _Worker:
     process: WorkerProcess
     warmed: set[tuple[str, str]] = field(default_factory=set)
+    runs: int = 0
 
 
 class Pool:
     """Each solver's code has processes of its own, so that no solver can disturb another."""
 
     def __init__(self) -> None:
-        self._mark = uuid.uuid4().hex
-        self._scratch = Path(tempfile.mkdtemp(prefix="eea-bench-"))
-        self._reaper = subprocess.Popen(
-            [sys.executable, "-P", reaper.__file__, self._mark, str(self._scratch)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
+        # A solver may run a pool of its own, whose workers must die with it.
+        self._mark = os.environ.get(reaper.MARK, "") + uuid.uuid4().hex
+        with _starting():
+            self._scratch = Path(tempfile.mkdtemp(prefix="eea-bench-"))
+            self._reaper = subprocess.Popen(
+                [sys.executable, "-P", reaper.__file__, self._mark, str(self._scratch)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
         self._lock = threading.Lock()
         self._numbers = itertools.count()
         self._idle: defaultdict[str, list[_Worker]] = defaultdict(list)
@@ -64,50 +71,69 @@ class Pool:
             self._closed = True
             idle = [worker for workers in self._idle.values() for worker in workers]
             self._idle.clear()
-        self._reaper.communicate()
+        self._reaper.communicate(b".")
         for worker in idle:
-            worker.process.kill()
             worker.process.close()
 
     def _attempt(self, job: Job) -> Attempt:
-        worker = self._acquire(job)
-        try:
-            self._warm_up(worker, job)
-            if not worker.process.alive:
-                worker.process.close()
-                worker = self._acquire(job)
-            kill_after_s = job.call.settings.time_limit_s + GRACE_S
-            return worker.process.attempt(job.instance, job.call, kill_after_s)
-        finally:
-            with self._lock:
-                if worker.process.alive and not self._closed:
-                    self._idle[job.code.digest].append(worker)
-                else:
-                    worker.process.kill()
-                    worker.process.close()
+        kill_after_s = job.call.settings.time_limit_s + GRACE_S
+        reuse = True
+        while True:
+            with self._borrowed(job, reuse) as worker:
+                if not self._warm_up(worker, job):
+                    continue
+                attempt = worker.process.attempt(job.instance, job.call, kill_after_s)
+                if not (worker.process.out_of_memory and worker.runs):
+                    worker.runs += 1
+                    return attempt
+            reuse = False  # What earlier runs left in memory must not count against this one.
 
-    def _acquire(self, job: Job) -> _Worker:
+    @contextmanager
+    def _borrowed(self, job: Job, reuse: bool) -> Iterator[_Worker]:
+        worker = self._acquire(job, reuse)
+        try:
+            yield worker
+        except BaseException:
+            worker.process.close()
+            raise
+        with self._lock:
+            if worker.process.alive and not self._closed:
+                self._idle[job.code.digest].append(worker)
+                return
+        worker.process.close()
+
+    def _acquire(self, job: Job, reuse: bool) -> _Worker:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the pool is closed")
             idle = self._idle[job.code.digest]
-            while idle:
+            while idle and reuse:
                 if (worker := idle.pop()).process.alive:
                     return worker
                 worker.process.close()
             number = next(self._numbers)
             mark = f"{self._mark}-{number}."
-            return _Worker(WorkerProcess(job.code, mark, self._scratch / str(number)))
+            with _starting():
+                return _Worker(WorkerProcess(job.code, mark, self._scratch / str(number)))
 
-    def _warm_up(self, worker: _Worker, job: Job) -> None:
-        """A first call on a tiny network pays the costs that only a first call has."""
+    def _warm_up(self, worker: _Worker, job: Job) -> bool:
+        """Pay the costs of a first call on a tiny network. False if that killed the worker."""
         settings = job.call.settings
         purpose = (job.label, settings.objective)
         if purpose in worker.warmed or job.label in self._cold:
-            return
+            return True
         worker.warmed.add(purpose)
         brief = replace(settings, time_limit_s=_WARM_UP_LIMIT_S)
         kill_after_s = min(settings.time_limit_s, _LONGEST_WARM_UP_S) + 2 * _WARM_UP_LIMIT_S
         worker.process.attempt(_warm_up_instance(), replace(job.call, settings=brief), kill_after_s)
         if not worker.process.alive:
             self._cold.add(job.label)  # It would only kill the next worker too.
+        return worker.process.alive
+
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot start a worker: {error}") from None

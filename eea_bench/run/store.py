@@ -19,11 +19,9 @@ from eea_bench.model.errors import InputError
 from eea_bench.run.job import Outcome
 from eea_bench.run.plan import Planned
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import RESULTS, decode_record, scan
+from eea_bench.run.records_file import RESULTS, SET_ASIDE, scan
 
 logger = logging.getLogger(__name__)
-
-SET_ASIDE = "set-aside.jsonl"
 
 
 @contextmanager
@@ -47,36 +45,46 @@ def locked(folder: Path) -> Iterator[None]:
 def restore(folder: Path, planned: Mapping[str, Planned], fresh: bool) -> set[str]:
     """Leave in `results.jsonl` just the runs that can be reused, and return their keys."""
     results, aside = folder / RESULTS, folder / SET_ASIDE
-    # For each key, the place of its latest record, or None if that one may not be reused.
-    latest: dict[str, tuple[Path, int] | None] = {}
-    for path in (aside, results):
-        for offset, _, record in scan(path) if path.exists() else ():
-            if record and record.key in planned:
-                latest[record.key] = (path, offset) if record.reusable else None
-    kept = {} if fresh else {key: place for key, place in latest.items() if place}
-
-    # Nothing leaves `results.jsonl` before it is safe in the other file.
-    unchanged = results.exists() and all(path == results for path, _ in kept.values())
-    with _writing(aside):
-        for offset, line, record in scan(results) if results.exists() else ():
-            if record and kept.get(record.key) == (results, offset):
-                unchanged &= line == _line(_placed(record, planned[record.key]))
-                continue
-            if record is None:
+    with _writing(folder):
+        for leftover in folder.glob(".partial-*.jsonl"):
+            leftover.unlink()
+    latest = {record.key: place for place, _, record in _stored(folder) if record}
+    kept, any_aside = set(), False
+    # The inner file is replaced first: nothing leaves `results.jsonl` before it is safe there.
+    with _rewriting(results) as to_results, _rewriting(aside) as to_aside:
+        for place, line, record in _stored(folder):
+            if record is None and place[0] == RESULTS:
                 logger.warning("%s: a torn or damaged line moves to %s", results, SET_ASIDE)
-            unchanged = False
-            _append(aside, line.rstrip() + b"\n", durable=False)
-        for key in latest.keys() - kept.keys():
-            # Else a `--fresh` that is interrupted would get its old records back on resuming.
-            if place := latest[key]:
-                _append(aside, _line(replace(_record_at(*place), reusable=False)), durable=False)
-        if aside.exists():
-            _append(aside, b"")
-    if not unchanged:
-        with replacing(results) as scratch, scratch.open("wb") as file:
-            for key, place in kept.items():
-                file.write(_line(_placed(_record_at(*place), planned[key])))
-    return set(kept)
+            if record and record.key and latest[record.key] != place:
+                continue
+            if record and record.key in planned:
+                if fresh:  # Else an interrupted `--fresh` would get its old records back.
+                    line = replace(record, reusable=False).to_json().encode()
+                elif record.reusable:
+                    kept.add(record.key)
+                    to_results.write(_line(_placed(record, planned[record.key])))
+                    if place[0] == RESULTS:
+                        continue
+            any_aside = True
+            to_aside.write(line + b"\n")
+        to_results.flush()  # A full disk shows here, before either file is replaced.
+    if not any_aside:
+        aside.unlink()
+    return kept
+
+
+def _stored(folder: Path) -> Iterator[tuple[tuple[str, int], bytes, Record | None]]:
+    """The lines of both files, oldest first, each with its place."""
+    for name in (SET_ASIDE, RESULTS):
+        if (folder / name).exists():
+            for index, (line, record) in enumerate(scan(folder / name)):
+                yield (name, index), line, record
+
+
+@contextmanager
+def _rewriting(path: Path) -> Iterator[BinaryIO]:
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        yield file
 
 
 def save_outcome(folder: Path, run: Planned, outcome: Outcome) -> Record:
@@ -86,8 +94,10 @@ def save_outcome(folder: Path, run: Planned, outcome: Outcome) -> Record:
         log = f"logs/{slug(record.solver)}--{slug(record.instance)}--{run.key[:8]}.log"
         write_bytes(folder / log, outcome.log.encode(errors="backslashreplace"))
         record = replace(record, log=log)
-    with _writing(folder / RESULTS):
-        _append(folder / RESULTS, _line(record))
+    with _writing(folder / RESULTS), (folder / RESULTS).open("ab") as file:
+        file.write(_line(record))
+        file.flush()
+        os.fsync(file.fileno())
     return record
 
 
@@ -98,29 +108,6 @@ def _placed(record: Record, run: Planned) -> Record:
 
 def _line(record: Record) -> bytes:
     return record.to_json().encode() + b"\n"
-
-
-def _record_at(path: Path, offset: int) -> Record:
-    with path.open("rb") as file:
-        file.seek(offset)
-        record = decode_record(file.readline())
-    assert record is not None
-    return record
-
-
-def _append(path: Path, line: bytes, durable: bool = True) -> None:
-    with path.open("a+b") as file:
-        file.write(b"\n" + line if _ends_in_mid_line(file) else line)
-        file.flush()
-        if durable:
-            os.fsync(file.fileno())
-
-
-def _ends_in_mid_line(file: BinaryIO) -> bool:
-    if file.seek(0, os.SEEK_END) == 0:
-        return False
-    file.seek(-1, os.SEEK_END)
-    return file.read(1) != b"\n"
 
 
 @contextmanager

@@ -1,0 +1,138 @@
+"""Jobs on a Dask cluster, seen from the coordinator. `node.py` is the workers' side."""
+
+import logging
+import pickle
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from functools import partial
+
+from distributed import Client, KilledWorker
+
+from eea_bench.model.errors import InputError
+from eea_bench.model.version import __version__
+from eea_bench.run.executor import Unfinished
+from eea_bench.run.job import Attempt, Job, Outcome
+from eea_bench.run.node import release
+from eea_bench.run.scoring import run_job
+
+logger = logging.getLogger(__name__)
+
+CONNECT_TIMEOUT_S = 10.0
+_REPLY_TIMEOUT_S = 5.0
+_RECOUNT_AFTER_S = 1.0
+
+
+class ClusterExecutor:
+    def __init__(self, address: str) -> None:
+        self._address = address
+        try:
+            self._client = Client(
+                address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, name="eea-bench"
+            )
+        except Exception as error:
+            raise InputError(f"scheduler {address}: cannot be reached: {error}") from None
+        self._tasks = self._client.get_executor(pure=False)
+        self._task = _make_task(self._client.id)
+        self._threads: int | None = None
+        self._counted = -_RECOUNT_AFTER_S
+
+    def capacity(self) -> int:
+        """Twice the threads, so that none waits and an adaptive cluster sees a backlog."""
+        if time.monotonic() - self._counted >= _RECOUNT_AFTER_S:
+            self._count_threads()
+            self._counted = time.monotonic()
+        return 2 * (self._threads or 1)
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        outcome: Future[Outcome] = Future()
+        with warnings.catch_warnings():
+            # An instance travels in its task, since scattered data is lost with its worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            try:
+                task = self._tasks.submit(self._task, pickle.dumps(job, protocol=5))
+            except Exception as error:
+                outcome.set_exception(error if self._client.status == "running" else self._lost())
+            else:
+                task.add_done_callback(partial(self._settle, outcome, job))
+        return outcome
+
+    def close(self) -> None:
+        # Workers that miss this call release their processes when they see the client gone.
+        with suppress(Exception):
+            if self._client.status == "running":
+                self._client.sync(
+                    self._client.run,
+                    release,
+                    self._client.id,
+                    on_error="ignore",
+                    callback_timeout=_REPLY_TIMEOUT_S,
+                )
+        with suppress(Exception):
+            self._client.close(timeout=_REPLY_TIMEOUT_S)
+
+    def _count_threads(self) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            threads = sum(self._client.nthreads(callback_timeout=_REPLY_TIMEOUT_S).values())
+        except (OSError, AttributeError):
+            return  # The scheduler is busy or has just gone; the client's status will tell.
+        if threads == 0 and self._threads != 0:
+            logger.info("waiting for workers to join %s", self._address)
+        self._threads = threads
+
+    def _settle(self, outcome: Future[Outcome], job: Job, task: Future[bytes | str]) -> None:
+        try:
+            outcome.set_result(self._outcome(job, task))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    def _outcome(self, job: Job, task: Future[bytes | str]) -> Outcome:
+        try:
+            reply = task.result()
+        except KilledWorker:
+            cause = "every Dask worker that took this run died"
+            return run_job(job, lambda _: Attempt("error", message=cause, log=f"{cause}\n"))
+        except CancelledError:
+            raise self._lost() from None
+        except Exception as error:
+            reply = f"a worker failed: {type(error).__name__}: {error}"
+        if isinstance(reply, str):
+            raise Unfinished(f"scheduler {self._address}: {reply}")
+        outcome: Outcome = pickle.loads(reply)
+        return outcome
+
+    def _lost(self) -> Unfinished:
+        return Unfinished(
+            f"scheduler {self._address}: the connection was lost. Finished runs are kept, "
+            "and the same command goes on from there"
+        )
+
+
+def _make_task(client_id: str) -> Callable[[bytes], bytes | str]:
+    """The task returns a pickled outcome, or why this worker cannot be used.
+
+    Being nested, it is sent by value, so it runs even where the suite is missing or differs.
+    """
+    wanted = f"eea-bench {__version__} on Python {sys.version_info[0]}.{sys.version_info[1]}"
+
+    def eea_bench_run(job: bytes) -> bytes | str:
+        from distributed import get_worker
+
+        try:
+            from eea_bench.model.version import __version__ as version
+        except ImportError as error:
+            found = f"no working eea-bench ({error})"
+        else:
+            found = f"eea-bench {version} on Python {sys.version_info[0]}.{sys.version_info[1]}"
+        if found != wanted:
+            return f"the worker {get_worker().address} has {found}; install {wanted} there"
+        from eea_bench.run.node import run
+
+        return run(client_id, job)
+
+    return eea_bench_run

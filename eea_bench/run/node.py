@@ -1,0 +1,55 @@
+"""Inside a Dask worker: a pool of solver processes for each command, for as long as it lives."""
+
+import pickle
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from distributed import get_client
+
+from eea_bench.run.pool import Pool
+
+_CHECK_INTERVAL_S = 1.0
+
+_lock = threading.Lock()
+_pools: dict[str, Pool | None] = {}
+"""By client. None once it has ended, so that a task that starts late starts no process."""
+
+
+def run(client_id: str, job: bytes) -> bytes:
+    return pickle.dumps(_pool(client_id).run(pickle.loads(job)))
+
+
+def release(client_id: str) -> None:
+    """Kill the processes that serve one command."""
+    with _lock:
+        pool, _pools[client_id] = _pools.get(client_id), None
+    if pool:
+        pool.close()
+
+
+def _pool(client_id: str) -> Pool:
+    own_client = get_client()
+    with _lock:
+        if client_id not in _pools:
+            _pools[client_id] = Pool()
+            threading.Thread(target=_outlast, args=(own_client, client_id), daemon=True).start()
+        pool = _pools[client_id]
+    if pool is None:
+        raise RuntimeError("the command has ended")
+    return pool
+
+
+def _outlast(own_client: Any, client_id: str) -> None:
+    """Dask lets a running task go on when its client is killed, so watch for that here."""
+
+    def connected(dask_scheduler: Any) -> bool:
+        return client_id in dask_scheduler.clients
+
+    while _pools[client_id] and own_client.status in ("running", "connecting"):
+        time.sleep(_CHECK_INTERVAL_S)
+        with suppress(Exception):  # A scheduler that is gone for good closes `own_client`.
+            if not own_client.run_on_scheduler(connected):
+                break
+    release(client_id)
