@@ -1,0 +1,167 @@
+"""A real Dask cluster on loopback, each part a process of its own."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from eea_bench import InputError
+from eea_bench.run import campaign as campaign_module
+from eea_bench.run.executor import Unfinished
+from tests.running import (
+    campaign,
+    choose,
+    eventually,
+    instance_folder,
+    pids_in,
+    plugin,
+    running,
+    start,
+    stored,
+    stubborn_plugin,
+    tiny,
+    write,
+)
+
+cluster_module = pytest.importorskip("eea_bench.run.cluster", reason="needs the extra dask")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+INSTANCES = [tiny(drop) for drop in range(4)]
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.workers = folder, []
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", 0, "--scheduler-file", file)
+        eventually(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def add_worker(self):
+        options = ["--no-nanny", "--nthreads", 1, "--local-directory", self.folder]
+        self.workers.append(self._start("worker", self.address, *options))
+
+    def close(self):
+        for process in (*self.workers, self.scheduler):
+            process.kill()
+            process.wait()
+
+    def _start(self, part, *words):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        module = f"distributed.cli.dask_{part}"
+        return start("-m", module, *words, *LOOPBACK, cwd=self.folder, **quiet)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """With one worker. A test that kills it starts another."""
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    cluster.add_worker()
+    yield cluster
+    cluster.close()
+
+
+def test_a_cluster_gives_the_same_records_without_the_plugins_files(cluster, tmp_path):
+    text = """
+        @solver("mine")
+        def mine(problem, *, crash=False):
+            import helpers
+            print("hello")
+            return os.abort() if crash else best(problem, trace=[helpers.draw(problem)])
+        """
+    files = [
+        plugin(tmp_path / "own/mine.py", text),
+        write(tmp_path / "own/helpers.py", "def draw(problem): return problem.rng.random()"),
+    ]
+    chosen = choose(["mine", "max-sinr", lambda problem: 1 / 0], files[0])
+    crashing = choose("mine[crash=true]", files[0])
+    local = campaign(tmp_path / "local", INSTANCES, chosen)
+    for file in files:
+        file.unlink()
+
+    remote = campaign(tmp_path / "remote", INSTANCES, chosen, scheduler=cluster.address)
+    assert remote.keys() == local.keys()
+    for run, record in remote.items():
+        timeless = [json.loads(each.to_json()) | {"runtime_s": 0} for each in (record, local[run])]
+        assert timeless[0] == timeless[1]
+    assert (tmp_path / "remote" / remote["drop0", "mine"].log).read_text() == "hello\n"
+    [crashed] = campaign(tmp_path / "crash", [tiny()], crashing, scheduler=cluster.address).values()
+    assert "SIGABRT" in crashed.message
+    assert not psutil.Process(cluster.workers[-1].pid).children()
+
+
+def test_a_killed_worker_costs_no_run_and_a_late_one_takes_over(cluster, tmp_path):
+    chosen = choose("stubborn[first=2]", stubborn_plugin(tmp_path))
+    with ThreadPoolExecutor() as threads:
+        records = threads.submit(campaign, tmp_path, INSTANCES, chosen, scheduler=cluster.address)
+        try:
+            eventually(lambda: len(pids_in(tmp_path)) == 3)
+            cluster.workers[-1].kill()
+            eventually(lambda: not running(pids_in(tmp_path)))
+        finally:
+            (tmp_path / "hold").unlink()
+            cluster.add_worker()
+        assert [each.status for each in records.result(120).values()] == ["finished"] * 4
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_no_solver_is_left_on_the_workers_when_the_command_is_stopped(cluster, tmp_path, number):
+    words = [instance_folder(tmp_path / "in", 3), "--plugin", stubborn_plugin(tmp_path)]
+    words += ["--solvers", "stubborn", "--scheduler", cluster.address, "--out", "out"]
+    with start("-m", "eea_bench", "compare", *words, "--time-limit", 300, cwd=tmp_path) as command:
+        eventually(lambda: len(pids_in(tmp_path)) == 3)
+        os.kill(command.pid, number)
+        assert "Traceback" not in command.communicate()[1]
+    eventually(lambda: not psutil.Process(cluster.workers[-1].pid).children())
+    assert not running(pids_in(tmp_path))
+
+
+def test_a_worker_with_another_version_is_named(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "__version__", "99")
+    with pytest.raises(
+        InputError, match=r"worker tcp://127.* has eea-bench .*install eea-bench 99"
+    ):
+        campaign(tmp_path, INSTANCES, choose("max-sinr"), scheduler=cluster.address)
+    assert not stored(tmp_path)
+
+
+def test_a_lost_scheduler_keeps_what_is_done_and_leaves_no_solver(tmp_path):
+    cluster = Cluster(tmp_path)
+    chosen = choose("stubborn[first=1]", stubborn_plugin(tmp_path))
+    out = tmp_path / "out"
+    with ThreadPoolExecutor() as threads:
+        try:
+            records = threads.submit(
+                campaign, out, INSTANCES[:1], chosen, scheduler=cluster.address
+            )
+            cluster.add_worker()
+            records.result(120)
+            records = threads.submit(campaign, out, INSTANCES, chosen, scheduler=cluster.address)
+            eventually(lambda: len(pids_in(tmp_path)) == 3)
+            cluster.scheduler.kill()
+            with pytest.raises(Unfinished, match="connection was lost"):
+                records.result(120)
+            eventually(lambda: not running(pids_in(tmp_path)))
+        finally:
+            cluster.close()
+    assert list(stored(out)) == [("drop0", "stubborn[first=1]")]
+
+
+def test_an_unreachable_scheduler_is_exit_2(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "CONNECT_TIMEOUT_S", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        done = cli("compare", instance_folder(tmp_path, 1), "--scheduler", address)
+    assert done.status == 2 and f"{address}: cannot be reached" in done.err
+
+
+def test_a_missing_extra_is_exit_2(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(campaign_module, "find_spec", lambda _: None)
+    done = cli("compare", instance_folder(tmp_path, 1), "--scheduler", "unused")
+    assert done.status == 2 and "[dask]" in done.err

@@ -1,0 +1,44 @@
+import os
+import pty
+import re
+import sys
+from types import SimpleNamespace
+
+from eea_bench.run.progress import progress
+
+
+def record(status="finished"):
+    return SimpleNamespace(solver="[red]a\x1b[2J", instance="x", status=status, message="why")
+
+
+def test_a_log_gets_plain_lines_with_an_estimate(capsys):
+    with progress(total=3, reused=1, shown=True) as advance:
+        advance(record())
+        advance(record("error"))
+    first, second, third = capsys.readouterr().err.splitlines()
+    assert first == "3 runs: 1 reused, 2 to do"
+    assert re.fullmatch(r"\[2/3\] \[red\]a\\x1b\[2J on x: finished; about [0-9:]+ left", second)
+    assert third.endswith("error (why)")
+
+
+def test_a_long_campaign_does_not_flood_the_log(capsys):
+    with progress(total=5000, reused=0, shown=True) as advance:
+        for _ in range(5000):
+            advance(record())
+    lines = capsys.readouterr().err.splitlines()
+    assert len(lines) < 50 and lines[-1].startswith("[5000/5000]")
+
+
+def test_a_terminal_gets_a_bar_with_an_estimate(monkeypatch):
+    screen, terminal = pty.openpty()
+    monkeypatch.setenv("TERM", "xterm")
+    with os.fdopen(terminal, "w", encoding="utf-8") as stream, monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", stream)
+        with progress(total=4, reused=1, shown=True) as advance:
+            advance(record("error"))
+        print("the end", file=stream, flush=True)
+        shown = b""
+        while b"the end" not in shown:
+            shown += os.read(screen, 1 << 16)
+    os.close(screen)
+    assert all(part in shown.decode() for part in ("━", "2/4", "left", "[red]a\\x1b[2J on x"))
