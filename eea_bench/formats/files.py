@@ -5,15 +5,22 @@ import os
 import uuid
 import warnings
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from eea_bench.model.errors import InputError, located
 
 MAX_FILE_BYTES = 1 << 30
+MAX_PACKING_RATIO = 200
+FREE_BYTES = 1 << 24
+"""Up to this size, no limit on ratios applies."""
 _CHUNK_BYTES = 1 << 22
+
+Stream = BinaryIO | gzip.GzipFile
+Inspector = Callable[[int, bytes], None]
+"""Sees the size so far and the latest piece of a file, and raises InputError to refuse it."""
 
 
 @contextmanager
@@ -44,29 +51,49 @@ def damaged(what: str) -> Iterator[None]:
         raise InputError(f"not a valid {what}: it is cut short or damaged ({cause})") from None
 
 
-def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, inspect: Inspector | None = None) -> bytes:
     """A file's content, unpacked if it is gzipped. Call it inside `reading`."""
     with path.open("rb") as file:
+        if not path.is_file():  # A pipe can be read only once.
+            return b"".join(_chunks(file, limit, inspect))
         if file.peek(2)[:2] != b"\x1f\x8b":
             require_size(os.fstat(file.fileno()).st_size, limit)
-            return b"".join(_chunks(file, limit))
+            return _read_once_checked(file, limit, inspect)
         try:
             with gzip.GzipFile(fileobj=file) as packed:
-                # Counting first keeps a small file that unpacks to gigabytes out of memory.
-                for _ in _chunks(packed, limit):
-                    pass
-                packed.seek(0)
-                return packed.read()
+                return _read_once_checked(packed, limit, inspect)
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"the gzip data is cut short or damaged ({error})") from None
 
 
-def _chunks(file: BinaryIO | gzip.GzipFile, limit: int) -> Iterator[bytes]:
+def _read_once_checked(file: Stream, limit: int, inspect: Inspector | None) -> bytes:
+    """A first pass that keeps nothing, so that a file which is refused never fills the memory."""
+    size = sum(map(len, _chunks(file, limit, inspect)))
+    file.seek(0)
+    return file.read(size)
+
+
+def _chunks(file: Stream, limit: int, inspect: Inspector | None) -> Iterator[bytes]:
     size = 0
     while chunk := file.read(_CHUNK_BYTES):
         size += len(chunk)
         require_size(size, limit)
+        if inspect:
+            inspect(size, chunk)
         yield chunk
+
+
+def refusing_ratio(packed_bytes: int) -> Inspector:
+    """Refuses what unpacks to far more than any table of measurements does."""
+
+    def inspect(size: int, _: bytes) -> None:
+        if size > max(FREE_BYTES, MAX_PACKING_RATIO * packed_bytes):
+            raise InputError(
+                f"unpacks to more than the limit of {MAX_PACKING_RATIO} times its size; "
+                "if it is a real table, give it as plain CSV"
+            )
+
+    return inspect
 
 
 def require_size(size: int, limit: int = MAX_FILE_BYTES) -> None:
@@ -101,3 +128,10 @@ def require_distinct(output: Path, *inputs: Path) -> None:
     for source in inputs:
         if output.exists() and source.exists() and output.samefile(source):
             raise InputError(f"{output}: this is an input, and is never overwritten")
+
+
+@contextmanager
+def replacing_together() -> Iterator[Callable[[Path], Path]]:
+    """Gives a scratch path for each of several files. None is replaced unless all are written."""
+    with ExitStack() as stack:
+        yield lambda path: stack.enter_context(replacing(path))

@@ -45,3 +45,8 @@ def instance_files(path: str | os.PathLike[str]) -> list[Path]:
 
 def _natural_order(path: Path) -> tuple[str, str]:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), path.name), path.name
+
+
+def is_folder_name(path: Path) -> bool:
+    """Whether an output is meant as a folder: `drops` and `at-3.5GHz`, but not `gains.txt`."""
+    return path.is_dir() or not re.fullmatch(r"\.[A-Za-z][A-Za-z0-9]{0,4}", path.suffix)
