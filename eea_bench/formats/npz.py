@@ -13,10 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eea_bench.formats.files import damaged, require_size
-from eea_bench.formats.variable import Variable, kind_of
+from eea_bench.formats.variable import MAX_VARIABLES, Variable, kind_of
 from eea_bench.model.errors import InputError, located, shown
-
-MAX_MEMBERS = 10_000
 
 
 def read_npz(path: Path) -> dict[str, NDArray[Any]]:
@@ -33,8 +31,8 @@ def open_zip(path: Path, what: str) -> Iterator[zipfile.ZipFile]:
         with damaged(what):
             archive = zipfile.ZipFile(file)
         members = archive.infolist()
-        if len(members) > MAX_MEMBERS:
-            raise InputError(f"holds {len(members):,} members; the limit is {MAX_MEMBERS:,}")
+        if len(members) > MAX_VARIABLES:
+            raise InputError(f"holds {len(members):,} members; the limit is {MAX_VARIABLES:,}")
         if len({member.filename for member in members}) < len(members):
             raise InputError(f"not a valid {what}: two members have the same name")
         for member in members:

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from eea_bench.model.errors import InputError, located, shown
 from eea_bench.model.instance import MAX_GAINS
 
+MAX_VARIABLES = 10_000
+MAX_FIELD_DEPTH = 4
 _MOST_LISTED = 20
 
 

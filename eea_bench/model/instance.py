@@ -4,11 +4,13 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eea_bench.model.arrays import Bools, Floats, sealed
+from eea_bench.model.deployment import DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.radio import Links, compute_links
 from eea_bench.model.station import Station
@@ -49,6 +51,53 @@ class Instance:
             for name, check in ((f"{kind}_positions_m", _positions), (f"{kind}_labels", _labels)):
                 if (value := getattr(self, name)) is not None:
                     settle(name, check(name, value, count))
+
+    @classmethod
+    def from_gains(
+        cls,
+        gains: ArrayLike,
+        values: str = "gain-db",
+        *,
+        name: str = "imported",
+        stations_in: str | None = None,
+        missing: float | None = None,
+        macros: int | Literal["all"] = Deployment.macros,
+        macro_dbm: float = Deployment.macro_dbm,
+        pico_dbm: float = Deployment.pico_dbm,
+        antennas: int = Deployment.antennas,
+        streams: int = Deployment.streams,
+        noise_dbm: float = Deployment.noise_dbm,
+        stations: Sequence[Station] | None = None,
+        threshold_db: ArrayLike | None = DEFAULT_THRESHOLD_DB,
+        outage: str = "drop",
+    ) -> "Instance":
+        """An instance from a matrix. The arguments mean what the flags of `import` do.
+
+        `values` is `gain-db`, `loss-db`, `gain-linear` or `received-dbm`. NaN, −inf and `missing`
+        mean not heard. `stations` takes the place of `macros` and the five settings after it.
+        """
+        from eea_bench.model.from_gains import instance_from_gains  # It imports this module.
+
+        deployment = Deployment(
+            macros=macros,
+            macro_dbm=macro_dbm,
+            pico_dbm=pico_dbm,
+            antennas=antennas,
+            streams=streams,
+            noise_dbm=noise_dbm,
+        )
+        if stations is not None and deployment != Deployment():
+            raise InputError("give either stations, or macros and their settings, but not both")
+        return instance_from_gains(
+            gains,
+            name=name,
+            values=values,
+            missing=missing,
+            stations_in=stations_in,
+            stations=deployment if stations is None else stations,
+            threshold_db=threshold_db,
+            outage=outage,
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilding seals the arrays again and leaves the cached links behind.

@@ -4,9 +4,12 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from eea_bench.api.comparison import compare_entrants
+from eea_bench.api.submission import AnswerFolder
 from eea_bench.cli import options
+from eea_bench.cli.answer_options import add_answer_options
 from eea_bench.cli.printing import print_comparison
 from eea_bench.registry.catalogue import Catalogue
+from eea_bench.run.plan import Entrant
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,11 +24,23 @@ def configure(parser: ArgumentParser) -> None:
     )
     options.add_settings(parser)
     options.add_execution(parser)
+    parser.add_argument(
+        "--answers",
+        action="append",
+        default=[],
+        metavar="NAME=DIR",
+        help="add a row from a folder with an answer file for each instance; may be repeated",
+    )
+    add_answer_options(parser)
 
 
 def run(arguments: Namespace) -> int:
     settings, execution = options.settings_from(arguments), options.execution_from(arguments)
-    entrants = Catalogue(arguments.plugin).choose(arguments.solvers)
+    folders = [
+        AnswerFolder.open(each, arguments.numbered_from, arguments.variable)
+        for each in arguments.answers
+    ]
+    entrants: list[Entrant] = [*Catalogue(arguments.plugin).choose(arguments.solvers), *folders]
     comparison = compare_entrants(
         arguments.paths, entrants, settings, execution, arguments.out, arguments.command_line
     )

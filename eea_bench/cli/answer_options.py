@@ -1,0 +1,13 @@
+"""The options for answer files, which `check` and `compare` share."""
+
+from argparse import ArgumentParser
+
+
+def add_answer_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--numbered-from",
+        type=int,
+        choices=(0, 1),
+        help="the number of the first station in an answer (default: 1 for .mat, else 0)",
+    )
+    parser.add_argument("--variable", metavar="NAME", help="the variable or sheet with the answer")

@@ -1,0 +1,1 @@
+"""From other people's channel files to instances."""

@@ -1,0 +1,1 @@
+"""MAT files, with their arrays oriented as MATLAB shows them."""

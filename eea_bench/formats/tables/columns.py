@@ -1,0 +1,119 @@
+"""Which columns of a wide table hold values, and which only say whose they are."""
+
+import logging
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+from eea_bench.formats.tables.cells import folded, name_key, tidy
+from eea_bench.formats.tables.layout import PROBED_COLUMNS, Layout
+from eea_bench.formats.variable import listing
+from eea_bench.model.errors import InputError, shown
+
+logger = logging.getLogger(__name__)
+
+_INDEX_NAME = re.compile(
+    r"(user|ue|station|bs|cell|ap|site|sample|point|location|row|drop|tx|rx)?s?"
+    r"(id|index|idx|no|nr|number|name|label)?|unnamed0|pci"
+)
+_OTHER_NAME = re.compile(
+    r"(pos)?[xyz]m?|lat(itude)?|lon(gitude)?|lng|time(stamp)?|date|floor|total"
+)
+
+
+def with_numbered_header(layout: Layout) -> Layout:
+    """Take a first row of numbers as the header if it names the columns, as pandas' does."""
+    first, *rest = layout.sample
+    if layout.names is not None or not rest:
+        return layout
+    corner = first.kinds[0] != "number"
+    pairs = list(zip(first.cells, first.kinds, strict=True))[corner:]
+    ids = [layout.notation.number(cell) for cell, kind in pairs if kind != "blank"]
+    if not _are_ids(ids) or len(ids) < 2 - corner:
+        return layout
+    below = [layout.notation.number(cell) or 0 for cell in rest[0].cells[1:]]
+    unlike_values = any(value < 1 and value != 0 for value in below)
+    heads_labels = corner and (
+        _INDEX_NAME.fullmatch(name_key(first.cells[0])) and all(r.cells[0].strip() for r in rest)
+    )
+    if not (_count_up(ids) or unlike_values or heads_labels):
+        return layout
+    logger.info("row %d numbers the columns, and is taken as the header", first.number)
+    return replace(layout, names=[tidy(cell) for cell in next(layout.body())[1]], sample=rest)
+
+
+def matching_columns(layout: Layout, patterns: str) -> list[int]:
+    if layout.names is None:
+        raise InputError("--columns needs a header, and this table has none")
+    globs = [folded(each) for each in (patterns, *patterns.split(","))]
+    globs += [each.replace("[", "[[]") for each in globs]  # As in `RSS [dBm]`.
+    chosen = [
+        column
+        for column, name in enumerate(map(folded, layout.names))
+        if name and any(fnmatchcase(name, glob) for glob in globs)
+    ]
+    if not chosen:
+        raise InputError(
+            f"no column matches {shown(patterns)}; the columns are {listing(layout.names)}"
+        )
+    return chosen
+
+
+def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
+    """The columns that label the rows, and those with values."""
+    labels: list[int] = []
+    values: list[int] = []
+    leading = True
+    for column in range(min(layout.width, PROBED_COLUMNS)):
+        kinds = [row.kinds[column] for row in layout.sample if column < len(row.kinds)]
+        name = layout.names[column] if layout.names else None
+        words, numbers = kinds.count("word"), kinds.count("number")
+        if name and _OTHER_NAME.fullmatch(name_key(name)):
+            logger.info("%s holds no links, and is left out", layout.place(None, column))
+        elif leading and (words > numbers or _is_index(layout, column, name)):
+            labels.append(column)
+            values.clear()  # Only a blank margin can have come before.
+        elif words and not numbers:
+            labels.append(column)
+        else:
+            values.append(column)
+            leading &= not name and kinds.count("blank") == len(kinds)
+    return labels, values + list(range(PROBED_COLUMNS, layout.width))
+
+
+def _sampled(layout: Layout, column: int) -> list[float | None]:
+    cells = (row.cells[column] if column < len(row.cells) else "" for row in layout.sample)
+    return [layout.notation.number(cell) for cell in cells]
+
+
+def has_ids(layout: Layout, column: int) -> bool:
+    """Whether a column numbers users or stations, perhaps with repeats."""
+    numbers = set(_sampled(layout, column))
+    named = layout.names and _INDEX_NAME.fullmatch(name_key(layout.names[column]))
+    return _are_ids(list(numbers)) and bool(named or numbers & {0, 1})
+
+
+def _is_index(layout: Layout, column: int, name: str | None) -> bool:
+    if column == layout.width - 1:
+        return False
+    numbers = _sampled(layout, column)
+    if name and _INDEX_NAME.fullmatch(name_key(name)) and _are_ids(list(set(numbers))):
+        return True
+    if not _are_ids(numbers):
+        return False
+    if name == "" or (len(numbers) > 1 and _count_up(numbers)):
+        return True
+    # Beside gains, received powers or linear gains, whole numbers from 0 up can only be names.
+    beside = [each for each in _sampled(layout, column + 1) if each and not math.isnan(each)]
+    return len(numbers) > 2 and bool(beside) and max(beside) < 1
+
+
+def _are_ids(numbers: Sequence[float | None]) -> bool:
+    whole = all(each is not None and each >= 0 and each.is_integer() for each in numbers)
+    return whole and len(set(numbers)) == len(numbers) > 0
+
+
+def _count_up(numbers: Sequence[float | None]) -> bool:
+    return any(list(numbers) == list(range(first, first + len(numbers))) for first in (0, 1))
