@@ -1,7 +1,7 @@
 """A report as blocks of plain text. Each format escapes all of it, so users' names stay text."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -19,6 +19,8 @@ class Paragraph:
     text: str
     lead: str = ""
     """Words in bold before the text."""
+    name: str | None = None
+    """The stem of its LaTeX file, if it gets one."""
 
 
 @dataclass(frozen=True)
@@ -42,23 +44,24 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: Sequence[int] = (0,)
     """The columns that are not numbers."""
+    key_columns: int = 1
+    """How many leading columns say what a row is about."""
     notes: Sequence[str] = ()
     name: str | None = None
     """The stem of its LaTeX file, if it gets one."""
     caption: str = ""
     """For LaTeX, where no heading goes with it."""
 
-    def without(self, *titles: str) -> "Table":
-        """The table less some columns."""
-        kept = [index for index, title in enumerate(self.header) if title not in titles]
-        return Table(
-            header=[self.header[index] for index in kept],
-            rows=[[row[index] for index in kept] for row in self.rows],
-            text_columns=[kept.index(index) for index in self.text_columns if index in kept],
-            notes=self.notes,
-            name=self.name,
-            caption=self.caption,
+    def only(self, columns: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            header=[self.header[index] for index in columns],
+            rows=[[row[index] for index in columns] for row in self.rows],
+            text_columns=[new for new, old in enumerate(columns) if old in self.text_columns],
         )
+
+    def without(self, *titles: str) -> "Table":
+        return self.only([index for index, title in enumerate(self.header) if title not in titles])
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,6 @@ class Standing:
     feasible: int
     violating: int
     optimal: int
-    mean_violations: float
     gap: MeanGap
     worst_gap: tuple[float, float]
     charged_gap: MeanGap
@@ -106,7 +105,6 @@ def _standing(
         feasible=int(feasible.sum()),
         violating=int(violating.sum()),
         optimal=int(gaps.optimal[:, column].sum()),
-        mean_violations=estimate(results["violations"][answered, column]).mean,
         gap=MeanGap.of(gaps.plain, column, samples),
         worst_gap=(worst[0].max(), worst[1].max()) if feasible.any() else (math.nan, math.nan),
         charged_gap=MeanGap.of(gaps.charged, column, samples),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -29,8 +30,11 @@ class Estimate:
         return self.mean + self.margin
 
 
-def estimate(values: Floats, samples: Ints | None = None) -> Estimate:
-    """Student's t interval. Values with one number in `samples` may depend on each other."""
+def estimate(values: Floats, samples: Ints | None = None, among: int = 1) -> Estimate:
+    """Student's t interval, widened after Bonferroni if it is one `among` several.
+
+    Values with one number in `samples` may depend on each other.
+    """
     from scipy.special import stdtrit
 
     present = ~np.isnan(values)
@@ -44,7 +48,16 @@ def estimate(values: Floats, samples: Ints | None = None) -> Estimate:
     # The cluster-robust standard error, which is the usual one for samples of one value each.
     residuals = np.bincount(samples, values - mean)
     error = math.sqrt(count / (count - 1) * np.square(residuals).sum()) / values.size
-    return Estimate(mean, float(stdtrit(count - 1, 1 - SIGNIFICANCE / 2)) * error, count)
+    return Estimate(mean, float(stdtrit(count - 1, 1 - SIGNIFICANCE / 2 / among)) * error, count)
+
+
+def share_interval(share: float, count: int) -> tuple[float, float]:
+    """Wilson's 95% interval, which unlike Student's is not empty at 0 and at 1."""
+    if not count:
+        return math.nan, math.nan
+    spread = NormalDist().inv_cdf(1 - SIGNIFICANCE / 2) ** 2 / count
+    centre, margin = share + spread / 2, math.sqrt(spread * (share * (1 - share) + spread / 4))
+    return max((centre - margin) / (1 + spread), 0.0), min((centre + margin) / (1 + spread), 1.0)
 
 
 def sample_means(values: Floats, samples: Ints) -> Floats:

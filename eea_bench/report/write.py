@@ -1,15 +1,18 @@
 """Writes every report of a results folder."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from eea_bench.formats.files import write_bytes
+from eea_bench.report import compose, data
 from eea_bench.report.analysis import analyse
-from eea_bench.report.document import Block, Heading
+from eea_bench.report.grid import grid_of
 from eea_bench.report.loading import load_results
-from eea_bench.report.render.markdown import markdown
+from eea_bench.report.output import MARKDOWN, write_files
+from eea_bench.report.pairs import compare_pairs
+from eea_bench.report.paper.compose import paper_report
 from eea_bench.report.render.terminal import plain_text
-from eea_bench.report.sections import failures, instances, method, opening, summary
+from eea_bench.report.render.tidy import Row
 
 
 @dataclass(frozen=True)
@@ -24,22 +27,34 @@ class Report:
 
 def write_report(folder: Path) -> Report:
     results = load_results(folder)
-    analysis = analyse(results)
-    blocks: list[Block] = [Heading("Gap report", 1), *opening.alerts(analysis)]
-    brief: list[Block] = [*opening.partial_alert(results)]
+    analysis, grid = analyse(results), grid_of(results)
+    pairs = compare_pairs(analysis.standings, analysis.gaps.charged.low, results.samples)
+    brief, reported = list(compose.brief(analysis)), [analysis]
+    tables: dict[str, Iterable[Row]] = {}
     if results.instances:
-        tables = [summary.gap_table(analysis), summary.service_table(analysis)]
-        brief += [opening.scope(analysis), *tables]
-        blocks += [opening.scope(analysis), *opening.findings(analysis)]
-        blocks += [Heading("Summary by solver"), *tables]
-        blocks += [*failures.failures(results), *failures.outages(results)]
-        blocks += [*instances.by_instance(analysis), *instances.by_run(analysis)]
-        blocks += [*method.method(results), *method.glossary(results)]
-    write_bytes(folder / "report.md", markdown(blocks).encode())
+        tables["runs.csv"] = data.run_rows(analysis, grid)
+        tables["summary.csv"] = data.summary_rows(analysis)
+    if pairs:
+        tables["pairs.csv"] = data.pair_rows(pairs)
+    if grid is None:
+        blocks = list(compose.comparison_report(analysis, pairs))
+    else:
+        curves = compose.sweep_curves(analysis, grid)
+        tables["curves.csv"] = data.curve_rows(grid, curves)
+        if pairs:
+            tables["pairs-by-point.csv"] = data.point_pair_rows(analysis, grid)
+        if grid.study.is_paper:
+            paper = paper_report(folder, analysis, grid, curves, pairs)
+            blocks = paper.blocks
+            brief.append(paper.verdicts)
+            reported += [paper.readings] if paper.readings else []
+        else:
+            blocks = list(compose.sweep_report(analysis, grid, curves, pairs))
+    write_files(folder, blocks, tables)
     return Report(
-        folder / "report.md",
+        folder / MARKDOWN,
         plain_text(brief),
-        analysis.failed_runs,
-        analysis.contradictions,
+        sum(each.failed_runs for each in reported),
+        tuple(text for each in reported for text in each.contradictions),
         analysis.notices,
     )

@@ -18,7 +18,7 @@ _OBJECTIVES = {
 def method(results: Results, setting: str | None = None) -> Iterator[Block]:
     """`setting` describes the instances, where more is known of them than their sizes."""
     yield Heading("Method")
-    yield Paragraph(method_text(results, setting))
+    yield Paragraph(_method_text(results, setting), name="method")
     if results.manifest is None:
         yield Paragraph("The folder has no run.json, so the command is not known.")
         return
@@ -37,7 +37,7 @@ def _first_paragraph(docstring: str) -> str:
     return " ".join(docstring.partition("\n\n")[0].replace("`", "").split())
 
 
-def method_text(results: Results, setting: str | None = None) -> str:
+def _method_text(results: Results, setting: str | None = None) -> str:
     limits = " or ".join(
         f"{time_s:g} s and {memory_mib:,} MiB, with solver seed {seed}"
         for time_s, memory_mib, seed in results.limits

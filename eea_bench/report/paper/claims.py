@@ -1,0 +1,123 @@
+"""The paper's claims, each as comparisons that the data can bear out or refute."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from eea_bench.model.arrays import Floats
+from eea_bench.report.document import Table
+from eea_bench.report.grid import Grid
+from eea_bench.report.paper.convergence import SETTLED_BY, SETTLED_WITHIN, Convergence
+from eea_bench.report.paper.verdicts import Tally, tally
+from eea_bench.report.results import Results
+from eea_bench.report.standings import charged_metric
+from eea_bench.report.statistics import estimate
+from eea_bench.report.wording import NONE
+
+RIVAL = "eeauf"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The data, with one solver in the part of the paper's EEA."""
+
+    results: Results
+    grid: Grid
+    convergence: Convergence
+    solver: str
+
+    def cube(self, metric: str, solver: str) -> Floats:
+        """By M, pico power and drop; NaN where a run is not done."""
+        grid, samples = self.grid, self.results.samples
+        cube = np.full((len(grid.series_values), len(grid.x.values), samples.max() + 1), np.nan)
+        if solver in self.results.solvers:
+            values = charged_metric(self.results, metric)[:, self.results.solvers.index(solver)]
+            for (series, x), rows in grid.rows.items():
+                at = (grid.series_values.index(series), grid.x.values.index(x))
+                cube[at][samples[rows]] = values[rows]
+        return cube
+
+    def both(self, metric: str) -> list[Floats]:
+        return [self.cube(metric, solver) for solver in (self.solver, RIVAL)]
+
+
+def _falls_with_power(data: Evidence, metric: str) -> Tally:
+    return tally([curve[0] - curve[-1] for cube in data.both(metric) for curve in cube])
+
+
+def _moves_with_antennas(data: Evidence, metric: str, sign: int) -> Tally:
+    steps = [sign * (more - fewer) for cube in data.both(metric) for fewer, more in pairwise(cube)]
+    return tally([at_power for step in steps for at_power in step])
+
+
+def _beats_rival(data: Evidence, metric: str) -> Tally:
+    own, rival = data.both(metric)
+    return tally([at_power for curve in own - rival for at_power in curve])
+
+
+def _peaks_inside(data: Evidence, metric: str) -> Tally:
+    differences = []
+    for curve in (curve for cube in data.both(metric) for curve in cube if len(curve) > 2):
+        peak = max(curve[1:-1], key=lambda drops: np.nan_to_num(estimate(drops).mean))
+        differences += [peak - curve[0], peak - curve[-1]]
+    return tally(differences, chosen_among=max(len(data.grid.x.values) - 2, 1))
+
+
+def _settles(data: Evidence, layer: str) -> Tally | None:
+    if (data.solver, layer) == ("eea-stable", "inner"):
+        return None  # It has no inner loop.
+    return tally([data.convergence.settled.get((data.solver, layer), np.empty(0)) - 0.5])
+
+
+_EVERY_POINT = "EEA against EEAUF at every point"
+_NEXT_M = "each M against the next, for both methods at every power"
+_SETTLES = f"from iteration {SETTLED_BY} on, it has stopped or is within {SETTLED_WITHIN:.0%} of its last value"
+
+_CLAIMS: list[tuple[str, str, str, Callable[[Evidence], Tally | None]]] = [
+    ("Fig. 1", "Mean rate falls with pico power", "lowest against highest power, for both methods at every M", lambda data: _falls_with_power(data, "mean_rate")),
+    ("Fig. 1", "Mean rate rises with M", _NEXT_M, lambda data: _moves_with_antennas(data, "mean_rate", 1)),
+    ("Fig. 1", "EEA has a higher mean rate than EEAUF", _EVERY_POINT, lambda data: _beats_rival(data, "mean_rate")),
+    ("Fig. 2", "Mean EE rises and then falls with pico power", "the best inner power against both ends, for both methods at every M", lambda data: _peaks_inside(data, "mean_ee")),
+    ("Fig. 2", "Mean EE falls with M", _NEXT_M, lambda data: _moves_with_antennas(data, "mean_ee", -1)),
+    ("Fig. 2", "EEA has a higher mean EE than EEAUF", _EVERY_POINT, lambda data: _beats_rival(data, "mean_ee")),
+    ("Fig. 3", "The outer loop converges fast", f"F settles in most runs: {_SETTLES}", lambda data: _settles(data, "outer")),
+    ("Fig. 3", "The inner loop converges fast, though it may fluctuate", "G settles, in the same sense, in most inner loops", lambda data: _settles(data, "inner")),
+    ("Abstract", "EEA has a higher system throughput", _EVERY_POINT, lambda data: _beats_rival(data, "sum_rate")),
+    ("Abstract", "EEA has a higher network EE", _EVERY_POINT, lambda data: _beats_rival(data, "network_ee")),
+]
+
+
+def claims_table(results: Results, grid: Grid, convergence: Convergence) -> Table:
+    printed, stable = (Evidence(results, grid, convergence, each) for each in ("eea", "eea-stable"))
+
+    def rows() -> Iterator[list[str]]:
+        for source, claim, comparisons, test in _CLAIMS:
+            found, ours = test(printed), test(stable)
+            assert found is not None
+            yield [source, claim, found.verdict, comparisons, found.evidence, ours.verdict if ours else NONE]
+
+    return Table(
+        name="claims",
+        caption="The claims of arXiv:1607.01085, tested",
+        header=["Source", "Claim", "Verdict", "Comparisons", "Evidence", "With eea-stable as EEA"],
+        rows=list(rows()),
+        text_columns=range(6),
+        key_columns=2,
+        notes=[_settled_note(convergence)],
+    )
+
+
+def _settled_note(convergence: Convergence) -> str:
+    def share(solver: str, layer: str) -> str:
+        mean = estimate(convergence.settled.get((solver, layer), np.empty(0))).mean
+        return NONE if np.isnan(mean) else f"{mean:.0%}"
+
+    return (
+        f"F settled in {share('eea', 'outer')} of the runs of eea and in "
+        f"{share('eea-stable', 'outer')} of those of eea-stable; G settled in "
+        f"{share('eea', 'inner')} of a run's inner loops. At one point, throughput and network EE "
+        "are the mean rate times constants, but for users in outage, so their verdicts are not "
+        "independent."
+    )

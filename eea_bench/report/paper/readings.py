@@ -1,0 +1,79 @@
+"""How `eea` fares under other readings of the steps that the paper leaves unclear."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eea_bench.model.arrays import Ints
+from eea_bench.report.analysis import Analysis
+from eea_bench.report.document import Table
+from eea_bench.report.grid import Grid, value_text
+from eea_bench.report.paper.claims import RIVAL
+from eea_bench.report.paper.verdicts import tally
+from eea_bench.report.standings import charged_metric
+from eea_bench.report.statistics import estimate
+from eea_bench.report.wording import NONE, gap_text, number
+
+FOLDER = "readings"
+
+READINGS = {
+    "eea": "Our reading",
+    "eea[keep=last]": "The last iterate is the answer",
+    "eea[normalise_lambda=false]": "No step 12",
+    "eea[normalise_mu=false]": "No step 6",
+    "eea[normalise_lambda=false,normalise_mu=false]": "Neither step 6 nor step 12",
+    "eea[carry_mu=false]": "μ restarts in each outer iteration",
+    "eea[initial_mu=0.01]": "μ starts at 0.01",
+    "eea[sinr_unit=db]": "SINR in dB in (19) and (20)",
+    "eea[step=0.001]": "A step of 0.001 in (20)",
+    "eea[step=0.5]": "One ξ, 0.5, as step and as ratio",
+    "eea[start=max-weight]": "Start from the largest weights",
+    "eea[start=random]": "Start at random",
+}
+_ANSWERS = {"holds": "yes", "does not hold": "no", "inconclusive": "inconclusive"}
+
+
+def readings_table(analysis: Analysis, grid: Grid) -> Table:
+    def rows() -> Iterator[list[str]]:
+        for (_, threshold_db), instances in grid.rows.items():
+            for column, solver in enumerate(analysis.results.solvers):
+                if solver in READINGS:
+                    figures = _figures(analysis, instances, column)
+                    yield [value_text(threshold_db), READINGS[solver], *figures, solver]
+
+    return Table(
+        name="readings",
+        caption="Algorithm 1 under other readings of its unclear steps",
+        header=[
+            *("τ (dB)", "Reading", "Feasible", "Mean violations", "Gap if feasible"),
+            *("Repaired gap", "Rate above EEAUF", "EE above EEAUF", "Solver"),
+        ],
+        rows=list(rows()),
+        text_columns=(1, 6, 7, 8),
+        key_columns=2,
+        notes=[
+            "The gap if feasible is over the feasible answers alone, which may be the easy drops. "
+            "The repaired gap is over all drops, with violating users moved to their max-SINR "
+            "station, and 100% for a run without an answer. The comparisons with EEAUF follow the "
+            "rule of the claims, with answers as they stand."
+        ],
+    )
+
+
+def _figures(analysis: Analysis, rows: Ints, column: int) -> list[str]:
+    results, at = analysis.results, (rows, column)
+    violations = np.where(results.unanswered[at], results.users[rows], results["violations"][at])
+    spans = (analysis.gaps.plain, analysis.gaps.repaired)
+
+    def above_rival(metric: str) -> str:
+        if RIVAL not in results.solvers:
+            return NONE
+        values = charged_metric(results, metric)[rows]
+        return _ANSWERS[tally([values[:, column] - values[:, results.solvers.index(RIVAL)]]).verdict]
+
+    return [
+        f"{results.feasible[at].sum()}/{results.counted[at].sum()}",
+        number(estimate(violations).mean, 2),
+        *(gap_text(estimate(span.low[at]).mean, estimate(span.high[at]).mean) for span in spans),
+        *map(above_rival, ("mean_rate", "mean_ee")),
+    ]

@@ -1,0 +1,45 @@
+"""Any text as ASCII that pdflatex prints as it is, with no package and in any font encoding."""
+
+import re
+import unicodedata
+
+from eea_bench.formats.text import printable
+
+_SYMBOLS = {
+    **{character: "\\" + character for character in "#$%&_{}"},
+    # After a row's \\, a bracket or a star would be read as its argument.
+    **{character: "{" + character + "}" for character in "[]*"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
+    **{'"': r"\texttt{\char34}", "`": r"\textasciigrave{}", "\N{NO-BREAK SPACE}": "~"},
+    **{"–": r"\textendash{}", "—": r"\textemdash{}", "…": r"\ldots{}", "’": "'", "‘": "{`}"},
+    **{"−": "$-$", "±": r"$\pm$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$"},
+    **{"†": r"$^\dagger$", "‡": r"$^\ddagger$", "§": r"\textsuperscript{\S}", "°": r"$^\circ$"},
+    **{"ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "ø": r"\o{}", "Ø": r"\O{}", "µ": r"$\mu$"},
+    **{"ł": r"\l{}", "Ł": r"\L{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ı": r"\i{}"},
+    **{
+        letter: "$\\" + name.replace("lamda", "lambda").replace("Lamda", "Lambda") + "$"
+        for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+        for word in [unicodedata.name(letter).split()[-1]]
+        for name in [word.title() if letter.isupper() else word.lower()]
+    },
+}
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
+
+
+def escape(text: str, breakable: bool = False) -> str:
+    """A character that pdflatex has no glyph for is printed as its code point."""
+    characters = map(_character, unicodedata.normalize("NFC", printable(text)))
+    escaped = (r"\allowbreak{}" if breakable else "").join(characters)
+    return re.sub(r"([-',])(?=\1)", r"\1{\\kern0pt}", escaped)  # Doubled, these form ligatures.
+
+
+def _character(character: str) -> str:
+    if character in _SYMBOLS or character.isascii():
+        return _SYMBOLS.get(character, character)
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -1,0 +1,57 @@
+"""A study as a plan for the runner that `compare` uses."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import msgspec
+
+from eea_bench.api.campaign import Comparison, default_folder, run_and_report
+from eea_bench.model.errors import InputError, located
+from eea_bench.model.instance import Instance
+from eea_bench.registry.catalogue import Catalogue
+from eea_bench.report.grid import DropTags
+from eea_bench.run.campaign import Execution
+from eea_bench.run.plan import Case, Plan
+from eea_bench.scenario.drop import generate
+from eea_bench.scenario.settings import Scenario
+from eea_bench.study.study import Study, point_name
+
+
+def plan_for(study: Study, catalogue: Catalogue) -> Plan:
+    with located("solvers"):
+        entrants = catalogue.choose(study.solvers)
+    return Plan(list(_cases(study)), entrants, study.settings)
+
+
+def run_study(
+    study: Study, plan: Plan, out: Path | None, execution: Execution, command: str
+) -> Comparison:
+    folder = out or default_folder(study.name, study.settings)
+    return run_and_report(plan, folder, execution, command, study.stored())
+
+
+def _cases(study: Study) -> Iterator[Case]:
+    """Each drop is made once here, for its digest, and again when a run needs it.
+
+    Drops are the outer loop, so an interrupted sweep has all its points, and more drops come last.
+    """
+    points = list(study.points())
+    for drop in range(study.drops):
+        for point, scenario in points:
+            name = f"{point_name(point)},drop={drop}"
+            load = partial(_drop, scenario, study.settings.seed, drop, name)
+            with located(name):
+                instance = load()
+            outage_users = len(instance.origin["outage"]["users"])
+            tags = DropTags(drop, point, scenario.cells * scenario.users, outage_users)
+            yield Case(name, instance.digest, load, msgspec.structs.asdict(tags))
+
+
+def _drop(scenario: Scenario, seed: int, drop: int, name: str) -> Instance:
+    try:
+        return generate(scenario, seed=seed, drop=drop, name=name)
+    except InputError:
+        # If all its users are in outage, the drop counts as infeasible, and the sweep goes on.
+        return generate(replace(scenario, outage="keep"), seed=seed, drop=drop, name=name)
