@@ -47,7 +47,7 @@ def closing(analysis: Analysis, grid: Grid | None, pairs: Sequence[Pair]) -> Ite
         yield from pictures
     if grid is None:
         yield from instances.by_run(analysis)
-    yield from method.method(analysis.results, grid and setting_text(grid))
+    yield from method.method(analysis.results, setting_text(grid) if grid else None)
     yield from method.glossary(analysis.results)
 
 

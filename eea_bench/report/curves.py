@@ -111,8 +111,10 @@ def _per_run(analysis: Analysis, name: str) -> tuple[Floats, Floats]:
         values = charged_metric(results, name)
     elif name == "violations":
         values = np.where(results.unanswered, results.users[:, None], results["violations"])
+    elif name == "feasible":
+        values = results.feasible.astype(float)
     else:
-        values = charged_runtimes_s(results) if name == "runtime_s" else 1.0 * results.feasible
+        values = charged_runtimes_s(results)
     values = np.where(results.counted, values, np.nan)
     return values, values
 

@@ -18,7 +18,7 @@ from eea_bench.scenario.settings import Scenario
 Value = bool | int | float | str | None
 DEFAULT_METRICS = ("gap", "mean_rate", "jain_index", "network_ee")
 
-_ABOUT = {each.name: each.metadata for each in fields(Scenario)}
+_ABOUT: dict[str, Mapping[str, Any]] = {each.name: each.metadata for each in fields(Scenario)}
 
 
 class DropTags(msgspec.Struct, frozen=True):

@@ -110,12 +110,11 @@ class _Collector:
 
     def _add_trace(self, record: Record) -> None:
         kept = self._traces.get(record.solver)
-        if record.trace and (kept is None or record.position < kept.position):
+        precedence = (-record.users, record.position, record.instance_digest)
+        if record.trace and (kept is None or precedence < kept.precedence):
             series, values = next(iter(record.trace.items()))
             if len(values) > 1:
-                self._traces[record.solver] = Trace(
-                    record.position, record.instance, series, values
-                )
+                self._traces[record.solver] = Trace(precedence, record.instance, series, values)
 
     def results(self, manifest: Manifest | None) -> Results:
         subjects = sorted(self._subjects.values(), key=lambda s: (s.position, s.name, s.digest))

@@ -43,7 +43,8 @@ class Remark:
 class Trace:
     """The first series that a solver traced on one instance."""
 
-    position: int
+    precedence: tuple[int, int, str]
+    """The least is kept: that of the instance with the most users, and then of the first."""
     instance: str
     series: str
     values: Sequence[float | None]

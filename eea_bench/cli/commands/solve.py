@@ -1,5 +1,6 @@
 """Run one solver on one instance."""
 
+import logging
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -7,10 +8,14 @@ from pathlib import Path
 from eea_bench.api.single import choose_one, run_alone
 from eea_bench.cli import options
 from eea_bench.cli.printing import print_fields, verdict_fields
+from eea_bench.formats.files import require_distinct
 from eea_bench.formats.locate import load
 from eea_bench.formats.text import printable
+from eea_bench.report.figures.association import require_mappable, write_map
 from eea_bench.run.job import make_job
 from eea_bench.run.record import Record
+
+logger = logging.getLogger(__name__)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,6 +23,14 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--solver", required=True, metavar="A", help='such as "eea[keep=last]"')
     options.add_settings(parser)
     parser.add_argument("--json", action="store_true", help="print the run record")
+    parser.add_argument(
+        "--plot",
+        nargs="?",
+        const=Path("association.png"),
+        type=Path,
+        metavar="FILE",
+        help="draw a map of the answer, as .png, .pdf or .svg (default: association.png)",
+    )
     parser.add_argument(
         "--debug",
         action="store_true",
@@ -29,6 +42,9 @@ def run(arguments: Namespace) -> int:
     settings = options.settings_from(arguments)
     chosen = choose_one(arguments.solver, arguments.plugin)
     instance = load(arguments.file)
+    if arguments.plot:
+        require_mappable(instance, arguments.plot)
+        require_distinct(arguments.plot, arguments.file)
     outcome = run_alone(make_job(instance, chosen, settings), arguments.debug)
     record = outcome.record
     for line in outcome.log.splitlines():
@@ -37,6 +53,11 @@ def run(arguments: Namespace) -> int:
         print(record.to_json())
     else:
         _print_record(record)
+    if arguments.plot and record.assignment is None:
+        logger.warning("the run has no answer, so no map is drawn")
+    elif arguments.plot and record.assignment:
+        write_map(arguments.plot, instance, record.assignment, record.solver)
+        logger.info("map: %s", arguments.plot)
     return 1 if record.status == "error" else 0
 
 

@@ -36,4 +36,6 @@ def run(arguments: Namespace) -> int:
     catalogue = Catalogue(arguments.plugin)
     with located(arguments.study):
         plan = plan_for(study, catalogue)
-    return print_comparison(run_study(study, plan, arguments.out, execution, arguments.command_line))
+    return print_comparison(
+        run_study(study, plan, arguments.out, execution, arguments.command_line)
+    )

@@ -52,7 +52,10 @@ def draw_association(
     figure.set_figheight(3.3)
     axes = figure.subplots()
     links = np.stack([users, users + _offsets(instance, stations[chosen] - users)], axis=1)
-    for served, colour, dashes in ((is_macro, "#0072B2", "-"), (~is_macro, "#E69F00", (0, (4, 1.5)))):
+    for served, colour, dashes in (
+        (is_macro, "#0072B2", "-"),
+        (~is_macro, "#E69F00", (0, (4, 1.5))),
+    ):
         segments = list(links[served[chosen]])
         lines = LineCollection(segments, colors=colour, linestyles=dashes, linewidths=0.45 * scale)
         axes.add_collection(lines)
@@ -68,9 +71,13 @@ def draw_association(
     for name, points, own in kinds:
         if points.size:
             keywords = {"linestyle": "none", "color": "black", "mew": 0.5, **own}
-            axes.plot(*points.T, **{**keywords, "ms": own["ms"] * scale, "mew": keywords["mew"] * scale})
+            axes.plot(
+                *points.T, **{**keywords, "ms": own["ms"] * scale, "mew": keywords["mew"] * scale}
+            )
             entries.append((name, keywords))
-    axes.set(xlabel="x (m)", ylabel="y (m)", title=f"{label(solver, 30)} on {label(instance.name, 30)}")
+    axes.set(
+        xlabel="x (m)", ylabel="y (m)", title=f"{label(solver, 30)} on {label(instance.name, 30)}"
+    )
     axes.set_aspect("equal", adjustable="datalim")
     legend(figure, entries)
 

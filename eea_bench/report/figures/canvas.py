@@ -18,7 +18,6 @@ COLUMN_WIDTH_IN = 3.5
 _STYLE: dict[str, Any] = {
     "figure.figsize": (COLUMN_WIDTH_IN, 2.2),
     "figure.dpi": 300,
-    "figure.constrained_layout.use": True,
     # Both come with Matplotlib. The first matches Times; the second has more scripts.
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "font.size": 8,
@@ -31,13 +30,16 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.useoffset": False,
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.4,
-    **{f"{axis}tick.major.{key}": size for axis in "xy" for key, size in (("size", 2), ("width", 0.5), ("pad", 2))},
+    **{
+        f"{axis}tick.major.{key}": size
+        for axis in "xy"
+        for key, size in (("size", 2), ("width", 0.5), ("pad", 2))
+    },
     "lines.linewidth": 1.0,
     "lines.markersize": 3.8,
     "lines.markeredgewidth": 0.8,
     "hatch.linewidth": 0.5,
     "legend.frameon": False,
-    "legend.handlelength": 2.8,
     "legend.handletextpad": 0.5,
     "legend.columnspacing": 1.0,
     "legend.labelspacing": 0.25,
@@ -57,11 +59,11 @@ def render(draw: Callable[[Figure], None], formats: Sequence[str]) -> dict[str, 
 
     files = {}
     with style.context(["default", _STYLE]), _quietly():
-        figure = Figure()
+        figure = Figure(layout="constrained")
         canvas = FigureCanvasAgg(figure)
         draw(figure)
         canvas.draw()
-        figure.set_layout_engine("none")  # Laying it out takes half the time; once is enough.
+        figure.set_layout_engine(None)  # Laying it out takes half the time; once is enough.
         image = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
         for ending in formats:
             buffer = io.BytesIO()

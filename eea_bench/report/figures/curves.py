@@ -42,11 +42,14 @@ def draw_curves(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence
                 axes.set_title(_series_title(grid.series, value))
         for axes in places[count:]:
             axes.remove()
-        _y_axis(places[::across], analysis, curves, short=level > 0 or bands > 1)
+        _y_axis(list(places[::across]), analysis, curves, short=level > 0 or bands > 1)
     figure.supxlabel(label(grid.x.title, 70))
     standing = {each.solver: each for each in analysis.standings}
     entries = [
-        (_name(standing[solver], panels[0]), look.line(standing[solver].feasible < standing[solver].runs))
+        (
+            _name(standing[solver], panels[0]),
+            look.line(standing[solver].feasible < standing[solver].runs),
+        )
         for solver, look in looks(analysis).items()
     ]
     legend(figure, entries)

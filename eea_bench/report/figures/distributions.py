@@ -48,10 +48,11 @@ def draw_rates(figure: Figure, analysis: Analysis) -> None:
     counts = analysis.results.rate_counts
     answered = [each.solver for each in drawn(analysis) if each.unanswered < each.runs]
     pooled = {solver: counts[solver] for solver in answered if counts[solver].any()}
-    # The axis starts at the lowest 1st percentile of the rates that are not 0.
+    # The axis starts at the lowest 1st percentile of the rates that are not 0, within reason.
     above_zero = [each[1:].cumsum() for each in pooled.values()]
     first = min(each.searchsorted(0.01 * each[-1]) for each in above_zero)
     last = max(each.searchsorted(each[-1]) for each in above_zero)
+    first = max(first, RATE_EDGES.searchsorted(RATE_EDGES[min(last, RATE_EDGES.size - 1)] / 1e5))
     shown = np.linspace(max(first - 30, 0), min(last + 30, RATE_EDGES.size - 1), _STEPS).astype(int)
     shares = {solver: 100 * each.cumsum()[shown] / each.sum() for solver, each in pooled.items()}
     axes = _cumulative(figure, analysis, RATE_EDGES[shown], shares)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -37,7 +37,11 @@ def draw_gaps(figure: Figure, analysis: Analysis) -> None:
         least, first, median, third, most = np.nanpercentile(gaps, [0, 25, 50, 75, 100])
         colour, ends = look[each.solver].colour, _ends_percent(each)
         axes.plot([least, first, np.nan, third, most], [row] * 5, color=colour, linewidth=0.7)
-        fill = {"facecolor": "white", "hatch": "/////"} if each.violating else {"facecolor": colour + "40"}
+        fill: dict[str, Any] = (
+            {"facecolor": "white", "hatch": "/////"}
+            if each.violating
+            else {"facecolor": colour + "40"}
+        )
         axes.barh(row, third - first, 0.56, first, edgecolor=colour, linewidth=0.7, **fill)
         axes.plot([median] * 2, [row - 0.28, row + 0.28], color=colour)
         axes.plot(ends, [row] * 2, ":|", color=colour, markevery=[1])
@@ -81,5 +85,4 @@ def draw_efficiency_against_fairness(figure: Figure, analysis: Analysis) -> None
         axes.errorbar(fairness.mean, efficiency.mean, *margins, elinewidth=0.6, **keywords)
         entries.append((each.solver, keywords))
     axes.set(xlabel="Jain's index of the users' rates", ylabel=SWEEP_METRICS["mean_ee"].label)
-    axes.set_xlim(0, 1.02)
     legend(figure, entries)

@@ -55,5 +55,7 @@ def looks(analysis: Analysis) -> dict[str, Look]:
 
 def assign_looks(solvers: Sequence[str]) -> dict[str, Look]:
     """A shipped solver looks the same in every report. The others take what is left, in order."""
-    free = iter([*_SPARE, *(look for name, look in reversed(_SHIPPED.items()) if name not in solvers)])
+    free = iter(
+        [*_SPARE, *(look for name, look in reversed(_SHIPPED.items()) if name not in solvers)]
+    )
     return {solver: _SHIPPED.get(solver) or next(free) for solver in solvers}

@@ -46,12 +46,11 @@ def legend(figure: Figure, entries: Sequence[tuple[str, Mapping[str, Any]]]) -> 
     if not entries:
         return
     texts = [label(text) for text, _ in entries]
-    rows = next(
-        (rows for rows in range(1, len(texts)) if _fits(texts, rows)), len(texts)
-    )
+    rows = next((rows for rows in range(1, len(texts)) if _fits(texts, rows)), len(texts))
+    plain = all(keywords["linestyle"] == "none" for _, keywords in entries)
     handles = [Line2D([], [], **keywords) for _, keywords in entries]
     box = figure.legend(
-        handles, ["-"] * len(texts), loc="outside upper center", ncols=math.ceil(len(texts) / rows)
+        handles, ["-"] * len(texts), loc="outside upper center", handlelength=1.0 if plain else 2.8, ncols=math.ceil(len(texts) / rows)
     )
     for shown, text in zip(box.get_texts(), texts, strict=True):
         shown.set_text(text)  # Given at once, a name with a leading underscore would be hidden.
@@ -68,12 +67,14 @@ def plain_log_ticks(axis: Axis) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=9))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: _decimal(value)))
 
 
 def _decimal(value: float) -> str:
+    if not 0.9e-4 < value < 1.1e5:
+        return np.format_float_scientific(value, 2, trim="-", exp_digits=1).replace("-", "−")
     return np.format_float_positional(value, 3, fractional=False, trim="-")
 
 

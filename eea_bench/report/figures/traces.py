@@ -32,7 +32,8 @@ def plot_trace(axes: Axes, values: Sequence[float | None], look: Look) -> None:
     from matplotlib.ticker import MaxNLocator
 
     every = max(len(values) // 12, 1)
-    keywords = {**look.line(), "markersize": 2.5, "linewidth": 0.8, "markevery": every}
+    # Solid, since dashes turn a curve that oscillates into a blur.
+    keywords = {**look.point(), "linestyle": "-", "ms": 2.5, "linewidth": 0.6, "markevery": every}
     axes.plot(np.arange(len(values)) + 1, np.array(values, dtype=float), **keywords)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
@@ -42,10 +43,8 @@ def draw_traces(figure: Figure, analysis: Analysis) -> None:
     solvers, look = traced(analysis), looks(analysis)
     columns = min(len(solvers), 2)
     rows = -(-len(solvers) // columns)
-    figure.set_figheight(0.2 + 1.4 * rows)
+    figure.set_figheight(0.2 + 1.25 * rows)
     for index, solver in enumerate(solvers):
         axes, trace = figure.add_subplot(rows, columns, index + 1), analysis.results.traces[solver]
         plot_trace(axes, trace.values, look[solver])
-        title = f"{label(solver, 26)}\non {label(trace.instance, 24)}"
-        axes.set(xlabel="Iteration", ylabel=series_title(trace.series))
-        axes.set_title(title, fontsize=7)
+        axes.set(xlabel="Iteration", ylabel=series_title(trace.series), title=label(solver, 26))

@@ -73,19 +73,72 @@ def _settles(data: Evidence, layer: str) -> Tally | None:
 
 _EVERY_POINT = "EEA against EEAUF at every point"
 _NEXT_M = "each M against the next, for both methods at every power"
-_SETTLES = f"from iteration {SETTLED_BY} on, it has stopped or is within {SETTLED_WITHIN:.0%} of its last value"
+_SETTLES = (
+    f"from iteration {SETTLED_BY} on, it has stopped or is within {SETTLED_WITHIN['outer']:.0%} "
+    "of its last value"
+)
 
 _CLAIMS: list[tuple[str, str, str, Callable[[Evidence], Tally | None]]] = [
-    ("Fig. 1", "Mean rate falls with pico power", "lowest against highest power, for both methods at every M", lambda data: _falls_with_power(data, "mean_rate")),
-    ("Fig. 1", "Mean rate rises with M", _NEXT_M, lambda data: _moves_with_antennas(data, "mean_rate", 1)),
-    ("Fig. 1", "EEA has a higher mean rate than EEAUF", _EVERY_POINT, lambda data: _beats_rival(data, "mean_rate")),
-    ("Fig. 2", "Mean EE rises and then falls with pico power", "the best inner power against both ends, for both methods at every M", lambda data: _peaks_inside(data, "mean_ee")),
-    ("Fig. 2", "Mean EE falls with M", _NEXT_M, lambda data: _moves_with_antennas(data, "mean_ee", -1)),
-    ("Fig. 2", "EEA has a higher mean EE than EEAUF", _EVERY_POINT, lambda data: _beats_rival(data, "mean_ee")),
-    ("Fig. 3", "The outer loop converges fast", f"F settles in most runs: {_SETTLES}", lambda data: _settles(data, "outer")),
-    ("Fig. 3", "The inner loop converges fast, though it may fluctuate", "G settles, in the same sense, in most inner loops", lambda data: _settles(data, "inner")),
-    ("Abstract", "EEA has a higher system throughput", _EVERY_POINT, lambda data: _beats_rival(data, "sum_rate")),
-    ("Abstract", "EEA has a higher network EE", _EVERY_POINT, lambda data: _beats_rival(data, "network_ee")),
+    (
+        "Fig. 1",
+        "Mean rate falls with pico power",
+        "lowest against highest power, for both methods at every M",
+        lambda data: _falls_with_power(data, "mean_rate"),
+    ),
+    (
+        "Fig. 1",
+        "Mean rate rises with M",
+        _NEXT_M,
+        lambda data: _moves_with_antennas(data, "mean_rate", 1),
+    ),
+    (
+        "Fig. 1",
+        "EEA has a higher mean rate than EEAUF",
+        _EVERY_POINT,
+        lambda data: _beats_rival(data, "mean_rate"),
+    ),
+    (
+        "Fig. 2",
+        "Mean EE rises and then falls with pico power",
+        "the best inner power against both ends, for both methods at every M",
+        lambda data: _peaks_inside(data, "mean_ee"),
+    ),
+    (
+        "Fig. 2",
+        "Mean EE falls with M",
+        _NEXT_M,
+        lambda data: _moves_with_antennas(data, "mean_ee", -1),
+    ),
+    (
+        "Fig. 2",
+        "EEA has a higher mean EE than EEAUF",
+        _EVERY_POINT,
+        lambda data: _beats_rival(data, "mean_ee"),
+    ),
+    (
+        "Fig. 3",
+        "The outer loop converges fast",
+        f"F settles in most runs: {_SETTLES}",
+        lambda data: _settles(data, "outer"),
+    ),
+    (
+        "Fig. 3",
+        "The inner loop converges fast, though it may fluctuate",
+        f"G settles in most inner loops: likewise, but within {SETTLED_WITHIN['inner']:.0%}",
+        lambda data: _settles(data, "inner"),
+    ),
+    (
+        "Abstract",
+        "EEA has a higher system throughput",
+        _EVERY_POINT,
+        lambda data: _beats_rival(data, "sum_rate"),
+    ),
+    (
+        "Abstract",
+        "EEA has a higher network EE",
+        _EVERY_POINT,
+        lambda data: _beats_rival(data, "network_ee"),
+    ),
 ]
 
 
@@ -96,7 +149,14 @@ def claims_table(results: Results, grid: Grid, convergence: Convergence) -> Tabl
         for source, claim, comparisons, test in _CLAIMS:
             found, ours = test(printed), test(stable)
             assert found is not None
-            yield [source, claim, found.verdict, comparisons, found.evidence, ours.verdict if ours else NONE]
+            yield [
+                source,
+                claim,
+                found.verdict,
+                comparisons,
+                found.evidence,
+                ours.verdict if ours else NONE,
+            ]
 
     return Table(
         name="claims",
@@ -117,7 +177,7 @@ def _settled_note(convergence: Convergence) -> str:
     return (
         f"F settled in {share('eea', 'outer')} of the runs of eea and in "
         f"{share('eea-stable', 'outer')} of those of eea-stable; G settled in "
-        f"{share('eea', 'inner')} of a run's inner loops. At one point, throughput and network EE "
-        "are the mean rate times constants, but for users in outage, so their verdicts are not "
+        f"{share('eea', 'inner')} of a run's inner loops. On one drop, throughput and network EE "
+        "are both proportional to the mean rate, so those three comparisons with EEAUF are not "
         "independent."
     )

@@ -62,10 +62,14 @@ def _claims(table: Table, grid: Grid) -> Iterator[Block]:
     verdicts = Counter(row[table.header.index("Verdict")] for row in table.rows)
     yield Heading("The paper's claims")
     if (drops := min(rows.size for rows in grid.rows.values())) < _ENOUGH_DROPS:
-        yield Alert("Its intervals are wide; cite the full study.", f"This is a trial of {counted(drops, 'drop')} a point.")
+        yield Alert(
+            "Its intervals are wide; cite the full study.",
+            f"This is a trial of {counted(drops, 'drop')} a point.",
+        )
     yield Paragraph(
-        f"{series(f'{verdict}: {count}' for verdict, count in verdicts.most_common())}. "
-        "They are about the algorithm as printed, under the assumptions below, and not about the "
+        f"Of {len(table.rows)} claims, {verdicts['holds']} hold, {verdicts['does not hold']} do "
+        f"not, and {verdicts['inconclusive']} are inconclusive. "
+        "The verdicts are about the algorithm as printed, under the assumptions below, and not about the "
         "author's code, which is not public. The answers of eea count as they stand, also where "
         "they break thresholds.",
         "Verdicts.",
@@ -80,7 +84,9 @@ def _assumptions(grid: Grid) -> Bullets:
     scenario = grid.study.scenario or {}
     named = ("cells", "picos", "users", "streams", "threshold_db")
     cells, picos, users, streams, threshold = (value_text(scenario.get(each)) for each in named)
-    antennas, powers = (series(map(value_text, each)) for each in (grid.series_values, grid.x.values))
+    antennas, powers = (
+        series(map(value_text, each)) for each in (grid.series_values, grid.x.values)
+    )
     entries = {
         "From the paper:": "the site distance, macro power, amplifier coefficients, circuit "
         "powers, noise, bandwidth, path loss and shadowing.",
@@ -95,10 +101,14 @@ def _assumptions(grid: Grid) -> Bullets:
     return Bullets([Paragraph(text, lead) for lead, text in entries.items()])
 
 
-def _figures(analysis: Analysis, grid: Grid, convergence: Convergence, example: str) -> Iterator[Block]:
+def _figures(
+    analysis: Analysis, grid: Grid, convergence: Convergence, example: str
+) -> Iterator[Block]:
     def numbered(number: int, metric: str, stem: str) -> Picture:
         picture = sweep.curve_picture(analysis, grid, curves(analysis, grid, metric))
-        return replace(picture, name=f"fig{number}-{stem}", title=f"Figure {number}: {picture.title}")
+        return replace(
+            picture, name=f"fig{number}-{stem}", title=f"Figure {number}: {picture.title}"
+        )
 
     yield Heading("The paper's figures, and the gaps")
     yield numbered(1, "mean_rate", "rate")
@@ -121,7 +131,7 @@ def _figures(analysis: Analysis, grid: Grid, convergence: Convergence, example: 
 
 def _readings(analysis: Analysis | None) -> Iterator[Block]:
     yield Heading("Other readings of Algorithm 1")
-    grid = analysis and grid_of(analysis.results)
+    grid = grid_of(analysis.results) if analysis else None
     if analysis is None or grid is None:
         yield Alert(f"No run is stored in the folder {readings.FOLDER}.", "Partial report.")
         return

@@ -11,7 +11,7 @@ from eea_bench.model.arrays import Floats
 from eea_bench.run.records_file import read_records
 
 SETTLED_BY = 20
-SETTLED_WITHIN = 0.01
+SETTLED_WITHIN = {"outer": 0.01, "inner": 0.05}  # The paper lets the inner loop fluctuate.
 
 Series = Sequence[float | None]
 
@@ -24,10 +24,10 @@ class Convergence:
     """By solver, the traces of one instance."""
 
 
-def settles(values: Series) -> bool:
+def settles(values: Series, within: float) -> bool:
     """Whether a loop has stopped, or stays near its last value, from iteration SETTLED_BY on."""
     tail = np.array(values[SETTLED_BY - 1 :], dtype=float)
-    return tail.size == 0 or bool(np.all(np.abs(tail - tail[-1]) <= SETTLED_WITHIN * abs(tail[-1])))
+    return tail.size == 0 or bool(np.all(np.abs(tail - tail[-1]) <= within * abs(tail[-1])))
 
 
 def inner_loops(trace: Mapping[str, Series]) -> list[Series]:
@@ -45,12 +45,13 @@ def read_convergence(folder: Path, example_name: str) -> Convergence:
             example[record.solver] = trace
         if record.status == "infeasible" or record.solver not in ("eea", "eea-stable"):
             continue
-        loops = {"outer": [trace["F"]] if "F" in trace else [], "inner": inner_loops(trace)}
-        for layer, each in loops.items():
-            share = sum(map(settles, each)) / len(each) if each and ended else 0.0
+        outer: list[Series] = [trace["F"]] if "F" in trace else []
+        for layer, each in (("outer", outer), ("inner", inner_loops(trace))):
+            settled = sum(settles(loop, SETTLED_WITHIN[layer]) for loop in each)
+            share = settled / len(each) if each and ended else 0.0
             shares[record.solver, layer][record.tags["drop"]].append(share)
-    settled = {
+    means = {
         key: np.array([np.mean(sorted(by_drop[drop])) for drop in sorted(by_drop)])
         for key, by_drop in shares.items()
     }
-    return Convergence(settled, example)
+    return Convergence(means, example)

@@ -69,7 +69,9 @@ def _figures(analysis: Analysis, rows: Ints, column: int) -> list[str]:
         if RIVAL not in results.solvers:
             return NONE
         values = charged_metric(results, metric)[rows]
-        return _ANSWERS[tally([values[:, column] - values[:, results.solvers.index(RIVAL)]]).verdict]
+        return _ANSWERS[
+            tally([values[:, column] - values[:, results.solvers.index(RIVAL)]]).verdict
+        ]
 
     return [
         f"{results.feasible[at].sum()}/{results.counted[at].sum()}",

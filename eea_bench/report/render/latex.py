@@ -18,7 +18,8 @@ def latex_table(table: Table) -> str:
     """One float if it fits a page; else several, each of which repeats the leading columns."""
     floats = []
     for part in _fitting_across(table):
-        lines = max((_lines(row, _widths(part)) for row in part.rows), default=1)
+        widths = _widths(part)
+        lines = max((_lines(row, widths) for row in part.rows), default=1)
         step = max(_MOST_LINES // lines, 1)
         for start in range(0, len(part.rows), step):
             floats.append(replace(part, rows=part.rows[start : start + step]))

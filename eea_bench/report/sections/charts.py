@@ -1,12 +1,13 @@
 """The figures of every comparison, each with how failed and infeasible runs enter it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from eea_bench.report.analysis import Analysis
 from eea_bench.report.document import Picture
 from eea_bench.report.figures import distributions, gaps, traces
 from eea_bench.report.figures.looks import MOST_SOLVERS, drawn
+from eea_bench.report.wording import series
 
 _HOLLOW = "A hollow marker is a solver that was not always feasible"
 
@@ -21,12 +22,15 @@ def charts(analysis: Analysis) -> Iterator[Picture]:
     if not any(each.feasible or each.violating for each in every):
         return
     tail = left_out(analysis)
-    unproven = " Gaps are to the best known values; a dotted bar reaches the mean gap to the bounds, if there are any." * (not analysis.all_proven)
+    unproven = (
+        " Gaps are to the best known values; a dotted bar reaches the mean gap to the bounds, "
+        "if there are any." * (not analysis.all_proven)
+    )
     outside = any(each.runtime_source != "measured" for each in every)
     untimed = " Solvers whose runtime was not measured here are left out." * outside
 
-    def picture(name: str, title: str, caption: str, draw: object) -> Picture:
-        return Picture(name, title, caption + tail, partial(draw, analysis=analysis))  # type: ignore[arg-type]
+    def picture(name: str, title: str, caption: str, draw: Callable[..., None]) -> Picture:
+        return Picture(name, title, caption + tail, partial(draw, analysis=analysis))
 
     yield picture(
         "gaps",
@@ -48,8 +52,8 @@ def charts(analysis: Analysis) -> Iterator[Picture]:
             "profile",
             "Performance profile",
             "The share of instances that a solver solves within a factor of the fastest solver's "
-            f"time. To solve is to give a feasible answer within {distributions.PROFILE_GAP:.0%} of "
-            f"the best known value; any other run never solves its instance.{untimed}",
+            f"time. To solve is to give a feasible answer within {distributions.PROFILE_GAP:.0%} "
+            f"of the best known value; any other run never solves its instance.{untimed}",
             distributions.draw_profile,
         )
     yield picture(
@@ -66,11 +70,13 @@ def charts(analysis: Analysis) -> Iterator[Picture]:
         "stands, and a run without an answer as 0.",
         gaps.draw_efficiency_against_fairness,
     )
-    if traces.traced(analysis):
+    if traced := traces.traced(analysis):
+        instances = dict.fromkeys(analysis.results.traces[each].instance for each in traced)
         yield picture(
             "convergence",
             "Convergence",
-            "The first series that each solver traces, on the first instance where it has one. "
+            "The first series that each solver traces, on the largest instance where it has one: "
+            f"{series(instances)}. "
             "These are the solvers' own figures, feasible or not, and the judge has not seen them.",
             traces.draw_traces,
         )

@@ -24,6 +24,9 @@ def differences(analysis: Analysis, pairs: Sequence[Pair]) -> Iterator[Block]:
         sentences.append(
             "A drop's points count as one sample; pairs-by-point.csv tests each point alone."
         )
+    samples = max(each.advantage.count for each in pairs)
+    if len(pairs) * 0.5 ** (samples - 1) >= SIGNIFICANCE:
+        sentences.append(f"{samples} samples are too few for any difference to be significant.")
     shown = pairs
     if len(pairs) > _MOST_PAIRS:
         neighbours = set(pairwise(each.solver for each in analysis.standings))

@@ -10,10 +10,10 @@ _NETWORK = (
     "one macro station, {picos} pico stations and {users} users, {placed}. A macro transmits at "
     "{macro_dbm} dBm with M = {antennas} antennas and S = {streams} streams, and a pico at "
     "{pico_dbm} dBm. Their amplifier coefficients are {macro_amplifier} and {pico_amplifier}, "
-    "and their circuit powers are {macro_circuit} and {pico_circuit_w} W. Path loss is "
+    "a pico's circuit power is {pico_circuit_w} W, and a macro's {macro_circuit}. Path loss is "
     "{macro_loss_db} + {macro_slope_db} log10(d/km) dB from a macro and {pico_loss_db} + "
     "{pico_slope_db} log10(d/km) dB from a pico, with {shadowing_db} dB log-normal shadowing, "
-    "and noise is {noise_dbm_per_hz} dBm/Hz over {bandwidth_hz} Hz. The least distances are "
+    "and noise is {noise_dbm_per_hz} dBm/Hz over {bandwidth}. The least distances are "
     "{min_macro_pico_m} m (macro to pico), {min_pico_pico_m} m (pico to pico), "
     "{min_macro_user_m} m (macro to user) and {min_pico_user_m} m (pico to user). {threshold}"
 )
@@ -49,14 +49,16 @@ def _network(grid: Grid) -> str:
         words[name] = f"{value:.8g}" if isinstance(value, float) else value_text(value)
     for axis in grid.axes:
         words[axis.setting] = "{" + ", ".join(map(value_text, axis.values)) + "}"
+    hertz = grid.study.scenario.get("bandwidth_hz")
+    words["bandwidth"] = f"{hertz / 1e6:g} MHz" if isinstance(hertz, int | float) else f"{words['bandwidth_hz']} Hz"
     words["wrap"] = {"true": " and wrap-around", "false": ""}.get(
         words["wrap_around"], ", with and without wrap-around"
     )
     placed = _PLACED.get(words["placement"], f"placed uniformly or with {_HOTSPOTS}")
     words["placed"] = placed.format_map(words)
     circuit = words["macro_circuit_w"]
-    by_formula = "that of equation (4) in arXiv:1607.01085"
-    words["macro_circuit"] = by_formula if circuit == "none" else f"{circuit} W"
+    by_formula = "follows equation (4) of arXiv:1607.01085"
+    words["macro_circuit"] = by_formula if circuit == "none" else f"is {circuit} W"
     outage = _OUTAGE.get(words["outage"], "users with no link that meets it are treated as stated")
     words["threshold"] = (
         "There is no SINR threshold. "

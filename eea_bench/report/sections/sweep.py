@@ -93,7 +93,11 @@ def outage_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
     yield Heading("Drops and users in outage")
     yield Paragraph(
         "A user in outage has no link that meets its threshold."
-        + ("" if "outage" in (axis.setting for axis in grid.axes) else _POLICIES.get(str(policy), ""))
+        + (
+            ""
+            if "outage" in (axis.setting for axis in grid.axes)
+            else _POLICIES.get(str(policy), "")
+        )
     )
     table = Table(
         name="outage",
@@ -108,7 +112,8 @@ def outage_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
                 *map(value_text, grid.settings_at(point).values()),
                 *(str(count) for count in (rows.size, proven[rows].sum(), (~solvable[rows]).sum())),
                 *(f"{users[rows].sum():.0f}" for users in (grid.placed_users, grid.outage_users)),
-                percent(grid.outage_users[rows].sum() / max(grid.placed_users[rows].sum(), 1)) + "%",
+                percent(grid.outage_users[rows].sum() / max(grid.placed_users[rows].sum(), 1))
+                + "%",
             ]
             for point, rows in grid.rows.items()
         ],

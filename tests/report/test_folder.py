@@ -1,0 +1,122 @@
+"""A report is a function of the stored results, whatever state they are in."""
+
+import random
+
+import pytest
+
+from eea_bench.report import output
+from eea_bench.report.write import write_report
+from tests.report.folders import Written, exact, read_csv, reported, run, store
+
+
+def campaign(instances):
+    rng = random.Random(0)
+    return [
+        record
+        for index in range(instances)
+        for record in (
+            exact(index, 10.0),
+            run(index, "a", rng.uniform(5, 10), trace={"F": [rng.random(), 1.0]}),
+            run(index, "b", 11.0, violations=2, repaired_value=rng.uniform(5, 10)),
+            run(index, "c", status="error", message=f"broke at {index}", log=f"logs/{index}.log"),
+        )
+    ]
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.suffix not in ("", ".jsonl"))
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
+
+
+def test_neither_the_order_of_the_records_nor_the_folder_changes_a_byte(tmp_path, cli):
+    first, second = tmp_path / "first", tmp_path / "second"
+    reported(first, campaign(6))
+    store(second, campaign(6))
+    lines = (second / "results.jsonl").read_text().splitlines(keepends=True)
+    (second / "results.jsonl").write_text("".join(reversed(lines)))
+    assert cli("report", second).status == 1
+    assert contents(first) == contents(second)
+
+
+def test_results_alone_are_enough(tmp_path):
+    store(tmp_path, campaign(2))
+    (tmp_path / "run.json").unlink()
+    written = Written(tmp_path, write_report(tmp_path))
+    assert len(written.summary) == 4 and "Test CPU" in written.text
+
+
+def test_a_partial_report_says_so_and_ranks_no_solver_that_lacks_a_run(tmp_path):
+    written = reported(tmp_path, [exact(0, 10.0), run(0, "a", 10.0), exact(1, 10.0)], instances=5)
+    assert "Partial report" in written.report.summary
+    assert "3 of 10 runs" in written.text
+    assert written.summary["a"]["Rank"] == "–"
+    assert "Partial" not in reported(tmp_path, campaign(2)).text
+
+
+def test_a_run_that_was_stopped_before_its_first_record_gets_a_report(tmp_path):
+    store(tmp_path, campaign(1))
+    (tmp_path / "results.jsonl").write_text("")
+    assert "0 of 4 runs" in write_report(tmp_path).path.read_text()
+
+
+def test_every_failed_run_is_shown_with_its_cause_and_log(tmp_path):
+    written = reported(tmp_path, campaign(30))
+    shown = [(row["Cause"], row["Log"]) for row in written.table("Log")]
+    assert shown == [(f"broke at {index}", f"logs/{index}.log") for index in range(30)]
+    assert written.report.failed_runs == 30
+
+
+def test_a_thousand_instances_give_a_short_report_and_a_full_csv(tmp_path):
+    assert len(reported(tmp_path, campaign(1000)).text.splitlines()) < 220
+    assert len(read_csv(tmp_path / "runs.csv")) == 4000
+
+
+def test_instances_that_share_a_name_or_a_digest_stay_apart(tmp_path):
+    records = [
+        exact("same", 10.0, instance_digest="aaaaaaaa1"),
+        exact("same", 20.0, instance_digest="bbbbbbbb1", position=1),
+        exact("other", 10.0, instance_digest="aaaaaaaa1", position=2),
+    ]
+    written = reported(tmp_path, records)
+    names = [row["Instance"] for row in written.table("Bound")]
+    assert names == ["same (aaaaaaaa)", "same (bbbbbbbb)", "other"]
+    assert not written.report.contradictions
+
+
+def test_the_last_reports_files_go_and_the_users_stay(tmp_path):
+    folder = tmp_path / "out"
+    reported(folder, campaign(3))
+    kept = [folder / "tables/mine.tex", tmp_path / "outside.csv"]
+    for path in kept:
+        path.write_text("mine")
+    with (folder / ".report-files").open("a") as index:
+        index.write("../outside.csv\nresults.jsonl\n")
+    assert (folder / "pairs.csv").exists() and (folder / "tables/pairs.tex").exists()
+    reported(folder, [exact(0, 1.0)])
+    assert not (folder / "pairs.csv").exists() and not (folder / "tables/pairs.tex").exists()
+    assert all(path.exists() for path in [*kept, folder / "results.jsonl"])
+
+
+def test_a_figure_that_fails_costs_nothing_else(tmp_path, figures, monkeypatch, caplog):
+    def fail(draw, formats):
+        raise RuntimeError("no font")
+
+    monkeypatch.setattr(output, "render", fail)
+    assert len(reported(tmp_path, campaign(2)).summary) == 4
+    assert (tmp_path / "report.html").exists() and "no font" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (None, "holds no results.jsonl"),
+        (["not json"], "holds no run record"),
+        ([run(0, "a").to_json(), run(1, "a", objective="log-ee").to_json()], "mixes the objectives"),
+        (['{"version": 99}'], "upgrade eea-bench"),
+    ],
+)
+def test_a_folder_that_cannot_be_reported_is_refused(tmp_path, cli, lines, words):
+    if lines:
+        (tmp_path / "results.jsonl").write_text("\n".join(lines))
+    finished = cli("report", tmp_path)
+    assert finished.status == 2 and words in finished.err
