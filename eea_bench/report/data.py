@@ -99,6 +99,7 @@ def pair_rows(pairs: Sequence[Pair]) -> Iterator[Row]:
             "advantage_upper95_points": 100 * each.advantage.upper,
             **{name: getattr(each, name) for name in ("wins", "ties", "losses", "p_value")},
             "holm_p_value": each.adjusted_p_value,
+            "significantly_better": each.better,
         }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.objectives import OPTIMALITY_GAP
 from eea_bench.report.standings import Standing
-from eea_bench.report.statistics import Estimate, estimate, holm, sample_means, signed_rank_p
+from eea_bench.report.statistics import SIGNIFICANCE, Estimate, estimate, holm, sample_means, signed_rank_p, signed_rank_sum
 
 _MOST_SOLVERS_FOR_ALL_PAIRS = 25
 
@@ -23,21 +23,37 @@ class Pair:
     wins: int
     ties: int
     losses: int
+    favoured: str
     p_value: float
     adjusted_p_value: float = 1.0
+
+    @property
+    def better(self) -> str:
+        """The one that is significantly better: first, second or neither."""
+        return self.favoured if self.adjusted_p_value < SIGNIFICANCE else "neither"
 
 
 def compare_pairs(order: Sequence[Standing], gaps: Floats, samples: Ints) -> list[Pair]:
     """Every pair or, among very many solvers, each with the next; adjusted as one family."""
     few = len(order) <= _MOST_SOLVERS_FOR_ALL_PAIRS
-    pairs = []
-    for first, second in combinations(order, 2) if few else pairwise(order):
-        differences = gaps[:, second.column] - gaps[:, first.column]
-        advantage = estimate(differences, samples)
-        if advantage.count > 1:
-            wins, losses = (int((sign * differences > OPTIMALITY_GAP).sum()) for sign in (1, -1))
-            ties = int((np.abs(differences) <= OPTIMALITY_GAP).sum())
-            p_value = signed_rank_p(sample_means(differences, samples), OPTIMALITY_GAP)
-            pairs.append(Pair(first.solver, second.solver, advantage, wins, ties, losses, p_value))
+    chosen = combinations(order, 2) if few else pairwise(order)
+    every = (_pair(first, second, gaps, samples) for first, second in chosen)
+    pairs = [each for each in every if each.advantage.count > 1]
     adjusted = holm([each.p_value for each in pairs])
     return [replace(each, adjusted_p_value=p) for each, p in zip(pairs, adjusted, strict=True)]
+
+
+def _pair(first: Standing, second: Standing, gaps: Floats, samples: Ints) -> Pair:
+    differences = gaps[:, second.column] - gaps[:, first.column]
+    by_sample = sample_means(differences, samples)
+    leads = signed_rank_sum(by_sample, OPTIMALITY_GAP) >= 0
+    return Pair(
+        first=first.solver,
+        second=second.solver,
+        advantage=estimate(differences, samples),
+        wins=int((differences > OPTIMALITY_GAP).sum()),
+        ties=int((np.abs(differences) <= OPTIMALITY_GAP).sum()),
+        losses=int((differences < -OPTIMALITY_GAP).sum()),
+        favoured="first" if leads else "second",
+        p_value=signed_rank_p(by_sample, OPTIMALITY_GAP),
+    )

@@ -79,6 +79,14 @@ def signed_rank_p(differences: Floats, tie: float) -> float:
     return float(wilcoxon(unequal, method=method).pvalue)
 
 
+def signed_rank_sum(differences: Floats, tie: float) -> float:
+    """Its sign is the side that the test favours, which need not be that of the mean."""
+    from scipy.stats import rankdata
+
+    unequal = differences[np.abs(differences) > tie]
+    return float(np.sign(unequal) @ rankdata(np.abs(unequal)))
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """P-values adjusted so that 5% is the chance of any false finding among them all."""
     order = np.argsort(p_values, kind="stable")

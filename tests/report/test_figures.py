@@ -35,9 +35,9 @@ def test_every_figure_is_drawn_for_one_column_whatever_the_names(tmp_path, figur
     assert (tmp_path / "report.html").read_text().count("data:image/png") == len(NAMES)
     for name in NAMES:
         pdf = (tmp_path / "figures" / f"{name}.pdf").read_bytes()
-        assert b"/MediaBox [ 0 0 252 " in pdf and b"/FontFile2" in pdf and b"/Type3" not in pdf
+        assert b"/MediaBox [ 0 0 250.56 " in pdf and b"/FontFile2" in pdf and b"/Type3" not in pdf
         with Image.open(tmp_path / "figures" / f"{name}.png") as image:
-            assert image.width == 1050
+            assert image.width == 1044
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

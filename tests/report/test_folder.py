@@ -111,7 +111,10 @@ def test_a_figure_that_fails_costs_nothing_else(tmp_path, figures, monkeypatch, 
     [
         (None, "holds no results.jsonl"),
         (["not json"], "holds no run record"),
-        ([run(0, "a").to_json(), run(1, "a", objective="log-ee").to_json()], "mixes the objectives"),
+        (
+            [run(0, "a").to_json(), run(1, "a", objective="log-ee").to_json()],
+            "mixes the objectives",
+        ),
         (['{"version": 99}'], "upgrade eea-bench"),
     ],
 )

@@ -98,7 +98,8 @@ def test_the_page_sorts_its_tables_in_a_browser(awkward, tmp_path):
     probe = """<script>
     const table = document.querySelector("table");
     const title = [...table.tHead.rows[0].cells].find(cell => cell.textContent == "Mean gap");
-    const order = () => (title.click(), [...table.tBodies[0].rows].map(r => r.cells[0].textContent));
+    const rows = table.tBodies[0].rows;
+    const order = () => (title.click(), [...rows].map(row => row.cells[0].textContent));
     document.body.textContent = JSON.stringify([document.title, order(), order()]);
     </script>"""
     (tmp_path / "probe.html").write_text(page.replace("</body>", probe + "</body>"), "utf-8")

@@ -90,8 +90,12 @@ def test_a_shipped_value_gives_true_gaps_without_an_exact_solver(tmp_path):
 
 
 @pytest.mark.parametrize(("value", "contradicts"), [(10.5, False), (11.5, True)])
-def test_beating_a_shipped_value_is_news_and_beating_its_bound_a_contradiction(tmp_path, value, contradicts):
-    report = reported(tmp_path, [run(0, "a", value, best_known=Reference(10, 11, metrics()))]).report
+def test_beating_a_shipped_value_is_news_and_beating_its_bound_a_contradiction(
+    tmp_path, value, contradicts
+):
+    report = reported(
+        tmp_path, [run(0, "a", value, best_known=Reference(10, 11, metrics()))]
+    ).report
     assert "beats the shipped" in report.notices[0]
     assert bool(report.contradictions) == contradicts
 

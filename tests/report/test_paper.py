@@ -23,7 +23,9 @@ def records(sign, noise, trace):
             lead = (solver == "eea") - (solver == "eea-stable")
             rate = 50 + drop + sign * (antennas / 50 - power / 10 + lead) + noise * rng.normal()
             efficiency = 50 + sign * ((power == 30) - antennas / 50 + lead) + noise * rng.normal()
-            yield run(position, solver, 1.0, tags=tags, metrics=metrics(rate, efficiency), trace=trace)
+            yield run(
+                position, solver, 1.0, tags=tags, metrics=metrics(rate, efficiency), trace=trace
+            )
 
 
 def trace(values):

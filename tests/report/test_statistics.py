@@ -11,7 +11,9 @@ VALUES = np.array([1.0, 4.0, 2.5, 9.0, 3.0])
 
 def test_the_interval_is_students():
     found = estimate(np.append(VALUES, np.nan))
-    assert (found.lower, found.upper) == pytest.approx(stats.ttest_1samp(VALUES, 0).confidence_interval())
+    assert (found.lower, found.upper) == pytest.approx(
+        stats.ttest_1samp(VALUES, 0).confidence_interval()
+    )
 
 
 def test_seeing_a_drop_at_more_points_does_not_narrow_the_interval():
@@ -50,7 +52,16 @@ def test_a_pair_is_compared_instance_by_instance(tmp_path):
     assert (pair["first"], pair["second"], pair["wins"]) == ("better", "worse", "12")
     assert float(pair["advantage_points"]) == pytest.approx(0.65)
     assert float(pair["holm_p_value"]) == pytest.approx(3 * 2 / 2**12)
-    assert written.table("Advantage")[-1]["Significant"] == "yes"
+    assert written.table("Advantage")[-1]["Significantly better"] == "first"
+
+
+def test_a_significant_test_names_the_side_that_it_favours_even_against_the_mean(tmp_path):
+    records = [run(index, "steady", 9.99 - index / 1e4) for index in range(30)]
+    records += [run(0, "sharp", status="error"), *(run(i, "sharp", 10.0) for i in range(1, 30))]
+    reported(tmp_path, records)
+    (pair,) = read_csv(tmp_path / "pairs.csv")
+    assert pair["first"] == "steady" and float(pair["advantage_points"]) > 0
+    assert pair["significantly_better"] == "second"
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = ("png", "pdf", "svg")
-COLUMN_WIDTH_IN = 3.5
+COLUMN_WIDTH_IN = 3.48  # IEEEtran's column is 3.487 in.
 
 _STYLE: dict[str, Any] = {
     "figure.figsize": (COLUMN_WIDTH_IN, 2.2),

@@ -50,7 +50,11 @@ def legend(figure: Figure, entries: Sequence[tuple[str, Mapping[str, Any]]]) -> 
     plain = all(keywords["linestyle"] == "none" for _, keywords in entries)
     handles = [Line2D([], [], **keywords) for _, keywords in entries]
     box = figure.legend(
-        handles, ["-"] * len(texts), loc="outside upper center", handlelength=1.0 if plain else 2.8, ncols=math.ceil(len(texts) / rows)
+        handles,
+        ["-"] * len(texts),
+        loc="outside upper center",
+        handlelength=1.0 if plain else 2.8,
+        ncols=math.ceil(len(texts) / rows),
     )
     for shown, text in zip(box.get_texts(), texts, strict=True):
         shown.set_text(text)  # Given at once, a name with a leading underscore would be hidden.

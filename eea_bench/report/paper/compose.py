@@ -69,9 +69,9 @@ def _claims(table: Table, grid: Grid) -> Iterator[Block]:
     yield Paragraph(
         f"Of {len(table.rows)} claims, {verdicts['holds']} hold, {verdicts['does not hold']} do "
         f"not, and {verdicts['inconclusive']} are inconclusive. "
-        "The verdicts are about the algorithm as printed, under the assumptions below, and not about the "
-        "author's code, which is not public. The answers of eea count as they stand, also where "
-        "they break thresholds.",
+        "The verdicts are about the algorithm as printed, under the assumptions below, and not "
+        "about the author's code, which is not public. The answers of eea count as they stand, "
+        "also where they break thresholds.",
         "Verdicts.",
     )
     yield table

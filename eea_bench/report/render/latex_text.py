@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from eea_bench.formats.text import printable
 
@@ -33,13 +34,45 @@ _ACCENTS = dict(
 )
 
 
-def escape(text: str, breakable: bool = False) -> str:
+def escape(text: str) -> str:
     """A character that pdflatex has no glyph for is printed as its code point."""
-    characters = map(_character, unicodedata.normalize("NFC", printable(text)))
-    escaped = (r"\allowbreak{}" if breakable else "").join(characters)
+    escaped = "".join(map(_character, _shown(text)))
     return re.sub(r"([-',])(?=\1)", r"\1{\\kern0pt}", escaped)  # Doubled, these form ligatures.
 
 
+def width_pt(text: str) -> float:
+    """A little over the width in Times at 8 pt."""
+    return sum(map(_character_pt, _shown(text)))
+
+
+def wrap(text: str, most_pt: float) -> list[str]:
+    """Lines that break at a space, or anywhere in a word that is too long for one."""
+    if width_pt(text) <= most_pt:
+        return [text]
+    lines = [""]
+    for character in _shown(text):
+        if lines[-1] and character != " " and width_pt(lines[-1] + character) > most_pt:
+            done, space, rest = lines[-1].rpartition(" ")
+            lines[-1:] = [done, rest] if space else [rest, ""]
+        lines[-1] += character
+    return lines
+
+
+def _shown(text: str) -> str:
+    return unicodedata.normalize("NFC", printable(text))
+
+
+@cache
+def _character_pt(character: str) -> float:
+    if "U+" in _character(character):
+        return 42
+    for characters, points in ((" .,:;'!|/ijlt", 2.3), ("()[]-frI", 2.8), ("mwMW%@&—…ÆŒæœ±≥≤×−", 8)):
+        if character in characters:
+            return points
+    return 4.05 if character.isdigit() or (character.isascii() and character.islower()) else 5.9
+
+
+@cache
 def _character(character: str) -> str:
     if character in _SYMBOLS or character.isascii():
         return _SYMBOLS.get(character, character)

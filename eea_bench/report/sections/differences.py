@@ -37,7 +37,7 @@ def differences(analysis: Analysis, pairs: Sequence[Pair]) -> Iterator[Block]:
     yield Table(
         name="pairs",
         caption="Paired differences of the gap, in percentage points",
-        header=["First", "Second", "Advantage", "Wins/ties/losses", "p", "Significant"],
+        header=["First", "Second", "Advantage", "Wins, ties, losses", "p", "Significantly better"],
         rows=[_row(each) for each in shown],
         text_columns=(0, 1, 5),
         key_columns=2,
@@ -55,7 +55,7 @@ def _row(pair: Pair) -> list[str]:
         pair.first,
         pair.second,
         f"{percent(pair.advantage.mean)} ± {percent(pair.advantage.margin)}",
-        f"{pair.wins}/{pair.ties}/{pair.losses}",
+        f"{pair.wins}, {pair.ties}, {pair.losses}",
         "< 0.001" if p < 0.001 else number(p, 2),
-        "yes" if p < SIGNIFICANCE else "no",
+        pair.better,
     ]

@@ -50,7 +50,9 @@ def _network(grid: Grid) -> str:
     for axis in grid.axes:
         words[axis.setting] = "{" + ", ".join(map(value_text, axis.values)) + "}"
     hertz = grid.study.scenario.get("bandwidth_hz")
-    words["bandwidth"] = f"{hertz / 1e6:g} MHz" if isinstance(hertz, int | float) else f"{words['bandwidth_hz']} Hz"
+    words["bandwidth"] = (
+        f"{hertz / 1e6:g} MHz" if isinstance(hertz, int | float) else f"{words['bandwidth_hz']} Hz"
+    )
     words["wrap"] = {"true": " and wrap-around", "false": ""}.get(
         words["wrap_around"], ", with and without wrap-around"
     )
