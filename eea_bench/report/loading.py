@@ -62,6 +62,13 @@ def load_results(folder: Path) -> Results:
     return collector.results(manifest)
 
 
+def results_of(record: Record) -> Results:
+    """One run that is stored nowhere."""
+    collector = _Collector()
+    collector.add(record)
+    return collector.results(None)
+
+
 class _Collector:
     def __init__(self) -> None:
         self.objectives: set[str] = set()

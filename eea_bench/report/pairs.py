@@ -9,7 +9,15 @@ import numpy as np
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.objectives import OPTIMALITY_GAP
 from eea_bench.report.standings import Standing
-from eea_bench.report.statistics import SIGNIFICANCE, Estimate, estimate, holm, sample_means, signed_rank_p, signed_rank_sum
+from eea_bench.report.statistics import (
+    SIGNIFICANCE,
+    Estimate,
+    estimate,
+    holm,
+    sample_means,
+    signed_rank_p,
+    signed_rank_sum,
+)
 
 _MOST_SOLVERS_FOR_ALL_PAIRS = 25
 

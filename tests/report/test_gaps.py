@@ -137,3 +137,19 @@ def test_runtimes_that_were_not_measured_are_marked_and_not_compared(tmp_path):
     assert written.summary["mute"]["Median time (s)"] == "absent"
     (speed,) = (line for line in written.text.splitlines() if "**Speed" in line)
     assert "exact" in speed and "said" not in speed and "mute" not in speed
+
+
+@pytest.mark.parametrize(("factor", "status", "words"), [(2, 0, "0–50.00%"), (0.5, 1, "exceeds")])
+def test_solve_shows_the_gap_to_a_bound_and_objects_to_a_false_one(
+    cli, tmp_path, factor, status, words
+):
+    (tmp_path / "mine.py").write_text(
+        "from eea_bench import Solution, solver\n"
+        "@solver('mine')\n"
+        "def mine(problem):\n"
+        "    answer = problem.sinr.argmax(axis=0)\n"
+        f"    return Solution(answer, {factor} * problem.value(answer))\n"
+    )
+    cli("generate", "--cells", 1, "--seed", 987, "--out", "net.json")
+    finished = cli("solve", "net.json", "--plugin", "mine.py", "--solver", "mine")
+    assert finished.status == status and words in finished.out + finished.err

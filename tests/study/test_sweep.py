@@ -109,7 +109,7 @@ def test_the_paper_in_miniature(tmp_path, cli, figures, caplog):
     text = comparison.report_path.read_text()
     claims, readings = tables_in(text)[:2]
     assert len(claims) == 10 and "This is a trial" in text and "Partial" not in text
-    assert [row["Solver"] for row in readings] == 2 * list(READINGS)
+    assert [row["Reading"] for row in readings] == 2 * list(READINGS.values())
 
     stored = read_csv(tmp_path / "readings/runs.csv")
     own = [row for row in stored if (row["solver"], row["threshold_db"]) == ("eea[keep=last]", "0")]

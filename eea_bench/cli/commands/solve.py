@@ -7,11 +7,15 @@ from pathlib import Path
 
 from eea_bench.api.single import choose_one, run_alone
 from eea_bench.cli import options
-from eea_bench.cli.printing import print_fields, verdict_fields
+from eea_bench.cli.printing import print_contradictions, print_fields, verdict_fields
 from eea_bench.formats.files import require_distinct
 from eea_bench.formats.locate import load
 from eea_bench.formats.text import printable
 from eea_bench.report.figures.association import require_mappable, write_map
+from eea_bench.report.gaps import Gaps, measure_gaps
+from eea_bench.report.loading import results_of
+from eea_bench.report.references import yardstick
+from eea_bench.report.wording import gap_text
 from eea_bench.run.job import make_job
 from eea_bench.run.record import Record
 
@@ -49,21 +53,28 @@ def run(arguments: Namespace) -> int:
     record = outcome.record
     for line in outcome.log.splitlines():
         print(printable(line.expandtabs()), file=sys.stderr)
+    results = results_of(record)
+    reference = yardstick(results, 0)
     if arguments.json:
         print(record.to_json())
     else:
-        _print_record(record)
+        _print_record(record, measure_gaps(results, [reference]) if reference.bound else None)
+    if reference.notice:
+        logger.info("note: %s", reference.notice)
+    print_contradictions(reference.contradictions)
     if arguments.plot and record.assignment is None:
         logger.warning("the run has no answer, so no map is drawn")
     elif arguments.plot and record.assignment:
         write_map(arguments.plot, instance, record.assignment, record.solver)
         logger.info("map: %s", arguments.plot)
-    return 1 if record.status == "error" else 0
+    return 1 if record.status == "error" or reference.contradictions else 0
 
 
-def _print_record(record: Record) -> None:
+def _print_record(record: Record, gaps: Gaps | None) -> None:
     named = ("instance", "solver", "objective", "status", "message", "value", "bound")
     print_fields((name, getattr(record, name)) for name in named)
+    if gaps and record.feasible:
+        print_fields([("gap", gap_text(gaps.plain.low.item(), gaps.plain.high.item()))])
     if record.metrics:
         violators = record.shortfalls[:10]
         print_fields(

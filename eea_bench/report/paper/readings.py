@@ -39,17 +39,17 @@ def readings_table(analysis: Analysis, grid: Grid) -> Table:
             for column, solver in enumerate(analysis.results.solvers):
                 if solver in READINGS:
                     figures = _figures(analysis, instances, column)
-                    yield [value_text(threshold_db), READINGS[solver], *figures, solver]
+                    yield [value_text(threshold_db), READINGS[solver], *figures]
 
     return Table(
         name="readings",
         caption="Algorithm 1 under other readings of its unclear steps",
         header=[
             *("τ (dB)", "Reading", "Feasible", "Mean violations", "Gap if feasible"),
-            *("Repaired gap", "Rate above EEAUF", "EE above EEAUF", "Solver"),
+            *("Repaired gap", "Rate above EEAUF", "EE above EEAUF"),
         ],
         rows=list(rows()),
-        text_columns=(1, 6, 7, 8),
+        text_columns=(1, 6, 7),
         key_columns=2,
         notes=[
             "The gap if feasible is over the feasible answers alone, which may be the easy drops. "

@@ -35,7 +35,9 @@ def latex_paragraph(text: str) -> str:
 
 def _widths_pt(table: Table, widest_pt: float) -> list[float]:
     """A title breaks between its words; a cell breaks only if it is wider than `widest_pt`."""
-    columns = ([*title.split(), *(row[i] for row in table.rows)] for i, title in enumerate(table.header))
+    columns = (
+        [*title.split(), *(row[i] for row in table.rows)] for i, title in enumerate(table.header)
+    )
     return [min(max(map(width_pt, texts), default=0), widest_pt) for texts in columns]
 
 

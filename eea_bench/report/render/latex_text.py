@@ -66,7 +66,11 @@ def _shown(text: str) -> str:
 def _character_pt(character: str) -> float:
     if "U+" in _character(character):
         return 42
-    for characters, points in ((" .,:;'!|/ijlt", 2.3), ("()[]-frI", 2.8), ("mwMW%@&—…ÆŒæœ±≥≤×−", 8)):
+    for characters, points in (
+        (" .,:;'!|/ijlt", 2.3),
+        ("()[]-frI", 2.8),
+        ("mwMW%@&—…ÆŒæœ±≥≤×−", 8),
+    ):
         if character in characters:
             return points
     return 4.05 if character.isdigit() or (character.isascii() and character.islower()) else 5.9
