@@ -12,6 +12,8 @@ from eea_bench.report.sections.charts import charts
 from eea_bench.report.sections.differences import differences
 from eea_bench.report.sections.setting import setting_text
 
+_MOST_POINTS_IN_TERMINAL = 24
+
 
 def brief(analysis: Analysis) -> Iterator[Block]:
     """What the terminal shows."""
@@ -20,6 +22,14 @@ def brief(analysis: Analysis) -> Iterator[Block]:
         yield opening.scope(analysis)
         yield summary.gap_table(analysis)
         yield summary.service_table(analysis)
+
+
+def brief_curves(analysis: Analysis, grid: Grid, every: Sequence[Curves]) -> Iterator[Block]:
+    """The first metric at each point, if that fits a screen."""
+    if every and len(grid.rows) <= _MOST_POINTS_IN_TERMINAL:
+        table = sweep.curve_table(analysis, grid, every[0])
+        yield Paragraph(f"{table.caption}:")
+        yield table
 
 
 def first_screen(analysis: Analysis, title: str) -> Iterator[Block]:

@@ -50,6 +50,7 @@ def write_report(folder: Path) -> Report:
             reported += [paper.readings] if paper.readings else []
         else:
             blocks = list(compose.sweep_report(analysis, grid, curves, pairs))
+            brief += compose.brief_curves(analysis, grid, curves)
     write_files(folder, blocks, tables)
     return Report(
         folder / MARKDOWN,

@@ -1,5 +1,6 @@
 """A study as a plan for the runner that `compare` uses."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -18,10 +19,13 @@ from eea_bench.scenario.drop import generate
 from eea_bench.scenario.settings import Scenario
 from eea_bench.study.study import Study, point_name
 
+logger = logging.getLogger(__name__)
+
 
 def plan_for(study: Study, catalogue: Catalogue) -> Plan:
     with located("solvers"):
         entrants = catalogue.choose(study.solvers)
+    logger.info("checking %s drops at each point of %s", f"{study.drops:,}", study.name)
     return Plan(list(_cases(study)), entrants, study.settings)
 
 

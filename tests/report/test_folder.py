@@ -1,12 +1,16 @@
 """A report is a function of the stored results, whatever state they are in."""
 
 import random
+import re
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from eea_bench.report import output
+from eea_bench.report.curves import SWEEP_METRICS
 from eea_bench.report.write import write_report
-from tests.report.folders import Written, exact, read_csv, reported, run, store
+from tests.report.folders import Written, exact, metrics, read_csv, reported, run, store
 
 
 def campaign(instances):
@@ -123,3 +127,36 @@ def test_a_folder_that_cannot_be_reported_is_refused(tmp_path, cli, lines, words
         (tmp_path / "results.jsonl").write_text("\n".join(lines))
     finished = cli("report", tmp_path)
     assert finished.status == 2 and words in finished.err
+
+
+OUTCOMES = st.sampled_from(
+    [
+        None,
+        {"value": 0.0, "runtime_s": 0.0},
+        {"value": 5.0, "bound": 7.0, "status": "time-limit"},
+        {"value": 6.0, "bound": 6.0, "status": "optimal"},
+        {"value": 9.0, "violations": 1, "repaired_value": 4.0},
+        {"violations": 1, "repaired_value": 4.0, "metrics": metrics()},
+        {"value": 3.0, "runtime_s": None, "runtime_source": "absent"},
+        {"status": "time-limit"},
+        {"status": "skipped", "bound": 1.0},
+        {"status": "error", "runtime_s": None, "runtime_source": "absent"},
+    ]
+)
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=40)
+@given(st.lists(OUTCOMES, min_size=8, max_size=8), st.sampled_from(["sum-ee", "log-ee"]), st.booleans())
+def test_no_mix_of_outcomes_prints_nan_or_infinity(tmp_path, outcomes, objective, is_sweep):
+    def tags(index):
+        tags = {"drop": index % 2, "point": {"users": index // 2}, "placed_users": 10}
+        return {**tags, "outage_users": 0} if is_sweep else {}
+
+    records = [
+        run(place // 2, "ab"[place % 2], objective=objective, tags=tags(place // 2), **outcome)
+        for place, outcome in enumerate(outcomes)
+        if outcome
+    ]
+    written = reported(tmp_path, records, study={"metrics": list(SWEEP_METRICS)})
+    assert not re.search(r"\b(nan|inf|None)\b", written.text + written.report.summary)
