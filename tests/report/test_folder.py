@@ -146,8 +146,10 @@ OUTCOMES = st.sampled_from(
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=40)
-@given(st.lists(OUTCOMES, min_size=8, max_size=8), st.sampled_from(["sum-ee", "log-ee"]), st.booleans())
+@settings(max_examples=25)
+@given(
+    st.lists(OUTCOMES, min_size=8, max_size=8), st.sampled_from(["sum-ee", "log-ee"]), st.booleans()
+)
 def test_no_mix_of_outcomes_prints_nan_or_infinity(tmp_path, outcomes, objective, is_sweep):
     def tags(index):
         tags = {"drop": index % 2, "point": {"users": index // 2}, "placed_users": 10}

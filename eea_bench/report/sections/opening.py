@@ -100,7 +100,9 @@ def _feasibility(every: Sequence[Standing]) -> Paragraph:
     def fault(each: Standing) -> str:
         faults = {"broke SINR thresholds": each.violating, "gave no answer": each.unanswered}
         listed = series(f"{what} on {count:,}" for what, count in faults.items() if count)
-        return f"{each.solver} {listed} of {counted(each.runs, 'instance')}"
+        repaired = f" (mean gap once repaired: {gap_text(*each.repaired_gap.ends)})"
+        of_all = f"of {counted(each.runs, 'instance')}{repaired * bool(each.violating)}"
+        return f"{each.solver} {listed} {of_all}"
 
     faults = [fault(each) for each in every if each.feasible < each.runs]
     more = [f"so did {len(faults) - 4:,} more"] if len(faults) > 4 else []

@@ -48,9 +48,10 @@ def _gap_row(each: Standing, any_proven: bool) -> list[str]:
         str(each.rank or NONE),
         f"{each.feasible}/{each.runs}",
         f"{each.optimal}/{each.runs}" if any_proven else "unproven",
-        _mean_gap(each),
-        gap_text(*each.gap.interval),
-        gap_text(*each.worst_gap),
+        *(
+            _over_feasible(each, ends)
+            for ends in (each.gap.ends, each.gap.interval, each.worst_gap)
+        ),
         gap_text(*each.charged_gap.ends),
         gap_text(*each.repaired_gap.ends) if each.violating else NONE,
         runtime_text(each.median_runtime_s, each.runtime_source),
@@ -58,8 +59,9 @@ def _gap_row(each: Standing, any_proven: bool) -> list[str]:
     ]
 
 
-def _mean_gap(each: Standing) -> str:
-    return gap_text(*each.gap.ends) + ("§" if 0 < each.feasible < each.runs else "")
+def _over_feasible(each: Standing, ends: tuple[float, float]) -> str:
+    text = gap_text(*ends)
+    return text + "§" * (text != NONE and each.feasible < each.runs)
 
 
 def runtime_text(runtime_s: float, source: str) -> str:
@@ -88,7 +90,7 @@ def service_table(analysis: Analysis) -> Table:
     def row(each: Standing) -> list[str]:
         marks = "†" * bool(each.violating) + "‡" * (0 < each.unanswered < each.runs)
         means = [number(each.metrics[name].mean) + marks for name in METRIC_TITLES]
-        return [each.solver, _mean_gap(each), *means]
+        return [each.solver, _over_feasible(each, each.gap.ends), *means]
 
     rows = [*map(row, every), *_best_known_row(analysis)]
     printed = "".join(cell for cells in rows for cell in cells[1:])
