@@ -49,8 +49,8 @@ class Comparison:
     def __iter__(self) -> Iterator[Record]:
         return iter(self.records)
 
-    def __str__(self) -> str:
-        return self.summary
+    def __repr__(self) -> str:
+        return self.summary  # What a notebook shows.
 
 
 def default_folder(name: str, settings: Settings) -> Path:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from importlib.metadata import entry_points
@@ -11,7 +12,7 @@ from typing import Any
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.model.errors import InputError, shown, unknown
 from eea_bench.registry.apart import Finder, find_apart
-from eea_bench.registry.decorator import SolverFunction
+from eea_bench.registry.decorator import SolverFunction, latest_solver
 from eea_bench.registry.discovery import from_entry_point, from_file, from_function, solver_files
 from eea_bench.registry.importing import forget_edited_shipped, refuse_while_loading_solver
 from eea_bench.registry.parameters import Request, parse_requests
@@ -51,11 +52,17 @@ class Catalogue:
             requests = [request for item in listed(choice) for request in self._requests(item)]
         chosen: dict[str, Configured] = {}
         for request in requests:
-            if request.name not in self.solvers:
-                raise unknown("solver", request.name, self.solvers)
-            configured = configure(self.solvers[request.name], request)
+            configured = configure(self._named(request.name), request)
             chosen.setdefault(configured.identity, configured)
         return list(chosen.values())
+
+    def _named(self, name: str) -> Registered:
+        if name not in self.solvers:
+            function = latest_solver(sys.modules["__main__"], name)
+            if function is None:
+                raise unknown("solver", name, self.solvers)
+            self._add([from_function(function)])
+        return self.solvers[name]
 
     def _requests(self, item: str | SolverFunction) -> list[Request]:
         if isinstance(item, str):

@@ -54,3 +54,10 @@ def solvers_in(module: ModuleType) -> list[tuple[Declaration, SolverFunction]]:
     members = [*vars(module).values(), *vars(module).get(_DECLARED, ())]
     functions = {id(each): each for each in members}.values()
     return [(found, each) for each in functions if (found := declaration_of(each))]
+
+
+def latest_solver(module: ModuleType, name: str) -> SolverFunction | None:
+    """The last solver that a script or a notebook has declared under `name`."""
+    declared = filter(None, map(declaration_of, reversed(vars(module).get(_DECLARED, ()))))
+    latest = next((each for each in declared if each.name == name), None)
+    return next((function for found, function in solvers_in(module) if found is latest), None)

@@ -2,9 +2,10 @@
 
 import functools
 import io
+import marshal
 import sys
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -51,6 +52,8 @@ def _pickled(function: SolverFunction, by_value: ModuleType | None) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, CodeType):  # Cloudpickle drops the file's name, which tracebacks need.
+            return marshal.loads, (marshal.dumps(item),)
         # These pickle as a name, which a worker cannot look up in a script or a notebook.
         by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
         if isinstance(item, CachedFunction) and item.__module__ in by_value:

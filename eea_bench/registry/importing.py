@@ -106,12 +106,15 @@ def trial_import() -> Iterator[None]:
 @contextmanager
 def output_to_stderr() -> Iterator[None]:
     """Keep what users' code prints, from Python or from C, out of the results."""
-    sys.stdout.flush()
+    stream = sys.stdout
+    stream.flush()
     saved = os.dup(1)
     os.dup2(2, 1)
     try:
-        with redirect_stdout(sys.stderr):
+        # The debugger edits lines only on the original stream, which now leads to stderr anyway.
+        with redirect_stdout(stream if stream is sys.__stdout__ else sys.stderr):
             yield
     finally:
+        stream.flush()
         os.dup2(saved, 1)
         os.close(saved)

@@ -5,6 +5,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.machinery import all_suffixes
@@ -30,10 +31,26 @@ def _library_folders() -> tuple[Path, ...]:
     return tuple(Path(folder).resolve() for folder in folders)
 
 
+@cache
+def _installed_in(folder: Path) -> frozenset[str]:
+    """The names that an installer has put in a folder, as with `pip install --target`."""
+    names: set[str] = set()
+    with suppress(OSError):
+        for record in folder.glob("*.dist-info/RECORD"):
+            lines = record.read_text(errors="replace").splitlines()
+            names.update(line.partition(",")[0].partition("/")[0] for line in lines)
+    return frozenset(names)
+
+
 def is_library(path: Path) -> bool:
     """Whether a path belongs to Python, an installed library or the suite itself."""
-    suite = Path(__file__).resolve().parent.parent
-    return any(path.resolve().is_relative_to(folder) for folder in (*_library_folders(), suite))
+    path, suite = path.resolve(), Path(__file__).resolve().parent.parent
+    return (
+        # Clusters' module systems put the libraries of other environments on the path.
+        not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+        or any(path.is_relative_to(folder) for folder in (*_library_folders(), suite))
+        or any(each.name in _installed_in(each.parent) for each in (path, *path.parents))
+    )
 
 
 def own_search_path() -> list[Path]:
@@ -52,7 +69,7 @@ def collect_sources(
     """
     pending = list(entries)
     for module in modules:
-        pending += _files_of(module, search_path)
+        pending += _own_files_of(module, search_path)
     found: dict[tuple[Path, Path], Source] = {}
     while pending:
         root, file = entry = pending.pop()
@@ -72,7 +89,9 @@ def collect_sources(
             else:
                 # An installed plug-in's root is a library folder: follow only its own package.
                 own_package = package[:1] == (module.partition(".")[0],)
-                pending += _files_of(module, [root] if own_package else search_path)
+                pending += (
+                    _files_of(module, [root]) if own_package else _own_files_of(module, search_path)
+                )
     return tuple(sorted(found.values(), key=lambda each: (each.relative, each.content)))
 
 
@@ -94,6 +113,10 @@ def _imports(source: Source) -> Iterator[tuple[int, str]]:
                 yield len(name) - len(name.lstrip(".")), name
             case ast.Call(ast.Name(called) | ast.Attribute(_, called)) if called in _IMPORTERS:
                 yield 0, _ANY_MODULE
+
+
+def _own_files_of(module: str, search_path: Sequence[Path]) -> list[tuple[Path, Path]]:
+    return [(root, file) for root, file in _files_of(module, search_path) if not is_library(file)]
 
 
 def _files_of(module: str, search_path: Sequence[Path]) -> list[tuple[Path, Path]]:

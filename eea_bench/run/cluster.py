@@ -1,16 +1,18 @@
 """Jobs on a Dask cluster, seen from the coordinator. `node.py` is the workers' side."""
 
+import asyncio
 import logging
 import pickle
 import sys
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from distributed import Client, KilledWorker
+from distributed import Client, KilledWorker, Security
+from distributed.comm import connect
 
 from eea_bench.model.errors import InputError
 from eea_bench.model.version import __version__
@@ -30,6 +32,8 @@ class ClusterExecutor:
     def __init__(self, address: str) -> None:
         self._address = address
         try:
+            with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has a loop already.
+                thread.submit(asyncio.run, _knock(address)).result()
             self._client = Client(
                 address, timeout=CONNECT_TIMEOUT_S, set_as_default=False, name="eea-bench"
             )
@@ -111,6 +115,12 @@ class ClusterExecutor:
             f"scheduler {self._address}: the connection was lost. Finished runs are kept, "
             "and the same command goes on from there"
         )
+
+
+async def _knock(address: str) -> None:
+    """Connect once, since a Client that fails to can take long to close, and ends noisily."""
+    line = await connect(address, CONNECT_TIMEOUT_S, **Security().get_connection_args("client"))
+    await line.close()
 
 
 def _make_task(client_id: str) -> Callable[[bytes], bytes | str]:

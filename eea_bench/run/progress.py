@@ -21,7 +21,8 @@ def progress(total: int, reused: int, shown: bool) -> Iterator[Advance]:
     if not shown:
         yield lambda _: None
         return
-    print(f"{total} runs: {reused} reused, {total - reused} to do", file=sys.stderr)
+    runs = "1 run" if total == 1 else f"{total} runs"
+    print(f"{runs}: {reused} reused, {total - reused} to do", file=sys.stderr)
     if sys.stderr.isatty() and reused < total:
         with _bar(total, reused) as advance:
             yield advance

@@ -1,6 +1,8 @@
 """Functions handed to `compare` and `solve`."""
 
 import json
+import sys
+from types import ModuleType
 
 import pytest
 
@@ -47,17 +49,27 @@ def test_a_script_needs_no_main_guard_and_resumes_when_run_again(tmp_path):
     assert "4 reused, 0 to do" in finish(start(script, cwd=tmp_path))[2]
 
 
-def test_a_redefined_function_is_run_again_and_an_earlier_result_keeps_its_records(tmp_path):
+def test_a_redefined_solver_runs_again_and_an_earlier_result_keeps_its_records(
+    tmp_path, monkeypatch
+):
     cell = (
         "@solver('mine')\ndef mine(problem):\n"
         "    return Solution(problem.sinr.argmax(axis=0), trace=[{}])"
     )
-    notebook = {"__name__": "__main__", "solver": eea_bench.solver, "Solution": Solution}
+    monkeypatch.setitem(sys.modules, "__main__", ModuleType("__main__"))
+    notebook = vars(sys.modules["__main__"])
+    notebook.update(solver=eea_bench.solver, Solution=Solution)
     results = []
     for number in (1, 2):
         exec(cell.format(number), notebook)
-        results.append(eea_bench.compare(tiny(), notebook["mine"], out=tmp_path, progress=False))
+        results.append(eea_bench.compare(tiny(), "mine", out=tmp_path, progress=False))
     assert [[each.trace["value"] for each in done] for done in results] == [[[1]], [[2]]]
+
+
+def test_a_functions_traceback_shows_its_file_and_line(capsys):
+    assert eea_bench.solve(tiny(), lambda problem: 1 / 0).status == "error"
+    err = capsys.readouterr().err
+    assert __file__ in err and "lambda problem: 1 / 0" in err
 
 
 def test_with_debug_an_exception_reaches_the_caller():

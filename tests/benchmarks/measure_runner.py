@@ -62,7 +62,9 @@ def row(count: int, cells: int) -> str:
         command = [sys.executable, "-m", __spec__.name, scratch]
         figures = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert figures["runs"] == count
-    costs_ms = [1000 * (figures[key] - figures["solving_s"]) / count for key in ("runs_s", "total_s")]
+    costs_ms = [
+        1000 * (figures[key] - figures["solving_s"]) / count for key in ("runs_s", "total_s")
+    ]
     return (
         f"| {count:,} | {gains:,} | {count * gains * 8 / 2**20:,.0f} | {costs_ms[0]:.1f} "
         f"| {costs_ms[1]:.1f} | {figures['runs_mib']:.0f} | {figures['total_mib']:.0f} |"

@@ -44,6 +44,16 @@ def test_the_digest_ignores_the_folder_and_unrelated_files(tmp_path):
     assert digest(plugin(tmp_path / "a/m.py", text)) == digest(plugin(tmp_path / "b/m.py", text))
 
 
+@pytest.mark.parametrize("place", ["other/site-packages", "target"])
+def test_a_library_is_not_the_users_code_wherever_it_is_installed(tmp_path, monkeypatch, place):
+    write(tmp_path / place / "big/__init__.py", "")
+    write(tmp_path / "target/big-1.dist-info/RECORD", "big/__init__.py,,")
+    write(tmp_path / "target/helpers.py", "")
+    monkeypatch.syspath_prepend(tmp_path / place)
+    file = plugin(tmp_path / "target/mine.py", USES_HELPERS.format(statement="import big, helpers"))
+    assert [each.relative for each in from_file(file)[0].code.sources] == ["helpers.py", "mine.py"]
+
+
 def test_an_edit_after_the_start_does_not_reach_the_workers(tmp_path):
     file = plugin(tmp_path / "mine.py", USES_HELPERS.format(statement="import helpers"))
     write(tmp_path / "helpers.py", "NUMBER = 1")

@@ -152,11 +152,12 @@ def test_a_lost_scheduler_keeps_what_is_done_and_leaves_no_solver(tmp_path):
     assert list(stored(out)) == [("drop0", "stubborn[first=1]")]
 
 
-def test_an_unreachable_scheduler_is_exit_2(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "http://127.0.0.1:{}", "127.0.0.1:x{}"])
+def test_an_unreachable_scheduler_is_exit_2(cli, tmp_path, monkeypatch, form):
     monkeypatch.setattr(cluster_module, "CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        address = form.format(closed.getsockname()[1])
         done = cli("compare", instance_folder(tmp_path, 1), "--scheduler", address)
     assert done.status == 2 and f"{address}: cannot be reached" in done.err
 
