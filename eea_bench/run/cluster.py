@@ -75,8 +75,12 @@ class ClusterExecutor:
                     on_error="ignore",
                     callback_timeout=_REPLY_TIMEOUT_S,
                 )
+        # Closing a client that has lost its scheduler logs tracebacks, which tell users nothing.
+        dask_logger = logging.getLogger("distributed.client")
+        before, dask_logger.disabled = dask_logger.disabled, True
         with suppress(Exception):
             self._client.close(timeout=_REPLY_TIMEOUT_S)
+        dask_logger.disabled = before
 
     def _count_threads(self) -> None:
         if self._client.status != "running":
@@ -119,7 +123,13 @@ class ClusterExecutor:
 
 async def _knock(address: str) -> None:
     """Connect once, since a Client that fails to can take long to close, and ends noisily."""
-    line = await connect(address, CONNECT_TIMEOUT_S, **Security().get_connection_args("client"))
+    security = Security().get_connection_args("client")
+    try:
+        # Dask's own limit leaves out the greeting, to which another kind of server never replies.
+        async with asyncio.timeout(CONNECT_TIMEOUT_S):
+            line = await connect(address, 2 * CONNECT_TIMEOUT_S, **security)
+    except TimeoutError:
+        raise OSError(f"no Dask scheduler answered within {CONNECT_TIMEOUT_S:g} s") from None
     await line.close()
 
 

@@ -162,6 +162,14 @@ def test_an_unreachable_scheduler_is_exit_2(cli, tmp_path, monkeypatch, form):
     assert done.status == 2 and f"{address}: cannot be reached" in done.err
 
 
+def test_a_port_of_another_kind_of_server_is_exit_2(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "CONNECT_TIMEOUT_S", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"127.0.0.1:{silent.getsockname()[1]}"
+        done = cli("compare", instance_folder(tmp_path, 1), "--scheduler", address)
+    assert done.status == 2 and "no Dask scheduler answered" in done.err
+
+
 def test_a_missing_extra_is_exit_2(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(campaign_module, "find_spec", lambda _: None)
     done = cli("compare", instance_folder(tmp_path, 1), "--scheduler", "unused")
