@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 
@@ -10,7 +12,7 @@ from eea_bench.formats.answers import RECORD_VERSION
 from eea_bench.formats.documents import require_version
 from eea_bench.formats.files import reading
 from eea_bench.formats.text import marked_encoding
-from eea_bench.model.errors import located
+from eea_bench.model.errors import InputError, located
 from eea_bench.run.record import Record
 
 logger = logging.getLogger(__name__)
@@ -23,8 +25,16 @@ class _Header(msgspec.Struct):
     version: int = RECORD_VERSION
 
 
-def scan(path: Path) -> Iterator[tuple[bytes, Record | None]]:
-    """Each line in UTF-8, with its record. A torn or damaged line has no record."""
+class Line(NamedTuple):
+    number: int
+    text: bytes
+    """In UTF-8, without its ending."""
+    record: Record | None
+    fault: str = ""
+    """Why a torn or damaged line has no record."""
+
+
+def scan(path: Path) -> Iterator[Line]:
     with reading(path):
         with path.open("rb") as file:
             head = file.read(4)
@@ -34,32 +44,39 @@ def scan(path: Path) -> Iterator[tuple[bytes, Record | None]]:
             for number, text in enumerate(lines, start=1):
                 if line := text.strip().lstrip("\ufeff").encode(errors="surrogateescape"):
                     with located(f"line {number}"):
-                        record = _decode(line)
-                    yield line, record
+                        decoded = _decode(number, line)
+                    yield decoded
 
 
-def _decode(line: bytes) -> Record | None:
+def _decode(number: int, text: bytes) -> Line:
+    # Not strict, since tools that pass a table along write 6 as 6.0.
+    decode = partial(msgspec.json.decode, text, strict=False)
     try:
-        require_version(msgspec.json.decode(line, type=_Header).version, RECORD_VERSION)
-        return msgspec.json.decode(line, type=Record)
-    except (msgspec.DecodeError, RecursionError, UnicodeError):
-        return None
+        require_version(decode(type=_Header).version, RECORD_VERSION)
+        return Line(number, text, decode(type=Record))
+    except UnicodeError:
+        return Line(number, text, None, "not UTF-8 text")
+    except (msgspec.DecodeError, RecursionError) as error:
+        return Line(number, text, None, str(error).replace("`", ""))
 
 
 def read_records(folder: Path) -> Iterator[Record]:
     """The records of a results folder, in the order in which their runs ended."""
-    damaged = 0
-    for _, record in scan(folder / RESULTS):
-        if record is None:
-            damaged += 1
+    path, sound, damaged, first = folder / RESULTS, 0, 0, ""
+    for line in scan(path):
+        if line.record is None:
+            damaged, first = damaged + 1, first or f"line {line.number}: {line.fault}"
         else:
-            yield record
+            sound += 1
+            yield line.record
+    if damaged > 1 and not sound:
+        raise InputError(f"{path}: {first}; expected a run record on each line")
     if damaged:
-        logger.warning("%s: left out %d torn or damaged lines", folder / RESULTS, damaged)
+        logger.warning("%s: left out %d torn or damaged lines; %s", path, damaged, first)
 
 
 def find_records(folder: Path, keys: frozenset[str]) -> list[Record]:
     """The latest record of each key, even if another plan has since set it aside."""
     paths = [path for path in (folder / SET_ASIDE, folder / RESULTS) if path.exists()]
-    records = (record for path in paths for _, record in scan(path) if record)
+    records = (line.record for path in paths for line in scan(path) if line.record)
     return list({record.key: record for record in records if record.key in keys}.values())

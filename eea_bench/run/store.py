@@ -19,7 +19,7 @@ from eea_bench.model.errors import InputError
 from eea_bench.run.job import Outcome
 from eea_bench.run.plan import Planned
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import RESULTS, SET_ASIDE, scan
+from eea_bench.run.records_file import RESULTS, SET_ASIDE, Line, scan
 
 logger = logging.getLogger(__name__)
 
@@ -48,37 +48,38 @@ def restore(folder: Path, planned: Mapping[str, Planned], fresh: bool) -> set[st
     with _writing(folder):
         for leftover in folder.glob(".partial-*.jsonl"):
             leftover.unlink()
-    latest = {record.key: place for place, _, record in _stored(folder) if record}
+    latest = {line.record.key: (path, line.number) for path, line in _stored(folder) if line.record}
     kept, any_aside = set(), False
     # The inner file is replaced first: nothing leaves `results.jsonl` before it is safe there.
     with _rewriting(results) as to_results, _rewriting(aside) as to_aside:
-        for place, line, record in _stored(folder):
-            if record is None and place[0] == RESULTS:
-                logger.warning("%s: a torn or damaged line moves to %s", results, SET_ASIDE)
-            if record and record.key and latest[record.key] != place:
+        for path, (number, text, record, fault) in _stored(folder):
+            if record is None and path == results:
+                logger.warning(
+                    "%s: line %d is torn or damaged, and is set aside (%s)", path, number, fault
+                )
+            if record and record.key and latest[record.key] != (path, number):
                 continue
             if record and record.key in planned:
                 if fresh:  # Else an interrupted `--fresh` would get its old records back.
-                    line = replace(record, reusable=False).to_json().encode()
+                    text = replace(record, reusable=False).to_json().encode()
                 elif record.reusable:
                     kept.add(record.key)
                     to_results.write(_line(_placed(record, planned[record.key])))
-                    if place[0] == RESULTS:
+                    if path == results:
                         continue
             any_aside = True
-            to_aside.write(line + b"\n")
+            to_aside.write(text + b"\n")
         to_results.flush()  # A full disk shows here, before either file is replaced.
     if not any_aside:
         aside.unlink()
     return kept
 
 
-def _stored(folder: Path) -> Iterator[tuple[tuple[str, int], bytes, Record | None]]:
-    """The lines of both files, oldest first, each with its place."""
-    for name in (SET_ASIDE, RESULTS):
-        if (folder / name).exists():
-            for index, (line, record) in enumerate(scan(folder / name)):
-                yield (name, index), line, record
+def _stored(folder: Path) -> Iterator[tuple[Path, Line]]:
+    """The lines of both files, oldest first."""
+    for path in (folder / SET_ASIDE, folder / RESULTS):
+        if path.exists():
+            yield from ((path, line) for line in scan(path))
 
 
 @contextmanager

@@ -141,6 +141,19 @@ def test_results_saved_again_on_windows_are_reused(tmp_path, encoding):
     assert made(tmp_path) == []
 
 
+def test_a_damaged_line_is_named_with_its_cause(tmp_path, caplog):
+    text = (VERSION_1 / "results.jsonl").read_text().replace('"users":6', '"users":6.0')
+    (tmp_path / "results.jsonl").write_text(text.replace('"optimal"', '"best"', 1))
+    assert len(list(read_records(tmp_path))) == 5
+    assert "line 2: Invalid enum value 'best'" in caplog.text
+
+
+def test_a_file_of_another_kind_is_not_read_as_no_results(tmp_path):
+    (tmp_path / "results.jsonl").write_text("[\n{}\n]\n")
+    with pytest.raises(InputError, match=r"line 1: .*expected a run record"):
+        list(read_records(tmp_path))
+
+
 def test_a_full_disk_is_a_clear_error_and_the_same_plan_goes_on(tmp_path):
     results, parked = tmp_path / "results.jsonl", tmp_path / "parked"
 
