@@ -55,7 +55,7 @@ def from_file(file: Path, shipped_root: Path | None = None) -> list[Registered]:
     """The solvers of one file. Raises InputError if the file cannot be imported."""
     origin = str(file)
     with reading(file):
-        if file.suffix != ".py":
+        if file.suffix.lower() != ".py":
             raise InputError("a plug-in is a Python file, ending in .py")
         text = file.read_bytes()
         if b"\0" in text:

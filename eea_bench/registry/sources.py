@@ -97,7 +97,7 @@ def collect_sources(
 
 def _imports(source: Source) -> Iterator[tuple[int, str]]:
     try:
-        tree = ast.parse(source.content if source.relative.endswith(".py") else "")
+        tree = ast.parse(source.content if source.relative.lower().endswith(".py") else "")
     except (SyntaxError, ValueError):
         return
     for node in ast.walk(tree):
