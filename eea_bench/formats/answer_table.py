@@ -7,7 +7,8 @@ import numpy as np
 
 from eea_bench.formats.numbering import user_counts
 from eea_bench.formats.tables.cells import folded, name_key
-from eea_bench.formats.tables.layout import PROBED_COLUMNS, Layout, find_layout
+from eea_bench.formats.tables.layout import Layout, find_layout
+from eea_bench.formats.tables.probe import PROBED_COLUMNS
 from eea_bench.formats.tables.table import Row, Table
 from eea_bench.formats.tables.wide import read_grid
 from eea_bench.model.arrays import Floats

@@ -9,7 +9,7 @@ from eea_bench.formats.matlab.level5 import level5_variables
 from eea_bench.formats.npz import npy_variable, npz_variables, open_zip
 from eea_bench.formats.tables.cells import Notation, folded
 from eea_bench.formats.tables.delimited import read_delimited
-from eea_bench.formats.tables.layout import probe
+from eea_bench.formats.tables.probe import probe
 from eea_bench.formats.tables.table import Table
 from eea_bench.formats.tables.workbook import open_sheets
 from eea_bench.formats.variable import Variable, listing

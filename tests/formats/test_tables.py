@@ -57,6 +57,10 @@ WIDE_FORMS = {
     "index-no-header": text(labelled("", range(1, 6))[1:]),
     "ids": text(labelled("UE ID", [17, 4, 250, 9, 31], [301, 12, 77])),
     "labels-with-underscores": text(labelled("", [f"1_{k}" for k in range(5)])),
+    "pandas-printed": text(
+        [range(3), *([k, *row] for k, row in enumerate(cells(absent="NaN")))], " "
+    ),
+    "two-headers": ",macro,pico,\n" + CLEAN,
     "r-style": text([STATIONS, *labelled()[1:]]),
     "coordinates": text(
         [*row, *extra] for row, extra in zip(labelled(), ["xy", *[(-3, 4)] * 5], strict=True)
@@ -72,6 +76,7 @@ LONG_FORMS = {
     "spaces": "Three word title\n" + text(long_rows(), " ").replace(".", ","),
     "reordered": text([gain, "x y", station, user] for user, station, gain in long_rows()),
     "blank-for-not-heard": LONG + "u2,BS2,\n",
+    "separators-in-a-column": LONG.replace("\n", ",a;b|c\n"),
     "stray-spaces": LONG.replace("u3,BS2", " u3 ,bs2 "),
 }
 
@@ -104,6 +109,24 @@ def test_long_columns_go_by_number_without_a_header(cli, tmp_path):
     assert "--long '1,2,3'" in refusal(cli, tmp_path / "links.csv")
 
 
+def test_a_first_link_that_is_not_heard_is_no_title_or_corner(cli, tmp_path):
+    path = write(tmp_path / "t.csv", "u1,b1,\nu1,b2,-80\nu2,b1,-81\n")
+    assert imported(cli, path, "--long", "1,2,3")[0].station_labels == ("b1", "b2")
+    path = write(tmp_path / "t.csv", ",80,90\n70,81,91\n75,82,92\n72,83,93\n")
+    assert imported(cli, path, values="loss-db")[0].gain_db.shape == (3, 4)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_wide_sparse_table_keeps_every_station(cli, tmp_path, separator):
+    gains = np.full((3, 4500), -np.inf)
+    gains[0, 4400:], gains[1, :4400] = -80, -90
+    gains[2, 4300] = -70
+    rows = [[name, *row] for name, row in zip(STATIONS, cells(gains), strict=True)]
+    for content in (text(rows, separator), text(cells(gains), separator)):
+        instance, _ = imported(cli, write(tmp_path / "t.csv", content))
+        np.testing.assert_array_equal(instance.gain_db, gains)
+
+
 def test_repeats_are_averaged_in_linear_power(cli, tmp_path):
     path = write(tmp_path / "t.csv", "u,s,v\nz,b,-80\ny,a,-70\nz,b,-90\nz,b,-200\n")
     instance, said = imported(cli, path, "--long", "u,s,v", "--missing", "-200")
@@ -120,6 +143,8 @@ def test_repeats_are_averaged_in_linear_power(cli, tmp_path):
         (text(cells()).replace("-101.5", "oops"), [], "row 1, column 1: cannot read 'oops'"),
         ("-80,x\n-81,-90\n-82,-91\n", [], "row 1, column 2: cannot read 'x'"),
         ("a,b,c\nx,y,-80\n-81,-90,-70\n-82,-91,-60\n", [], "row 2, column 1 ('a')"),
+        ("a,b\nx,-90\ny,-91\n-82,-92\n", [], "row 2, column 1 ('a')"),
+        ("u1,b1,oops\nu1,b2,-80\nu2,b1,-81\n", ["--long", "1,2,3"], "'oops'"),
         (CLEAN.replace("-99.0", "#DIV/0!"), [], "row 6, column 2"),
         (CLEAN.replace("-99.0", "-9_9"), [], "row 6, column 2"),
         (CLEAN.replace(",-97.0", ""), [], "row 4: has 3 cells where the table has 4"),

@@ -190,7 +190,7 @@ def _sites(
 ) -> list[Site]:
     if given is None:
         return [Site(None, station, None) for station in request.deployment.stations(count)]
-    with located(request.stations):
+    with located(f"--stations {request.stations}"):
         return in_order_of(given, labels, count)
 
 

@@ -113,7 +113,9 @@ def matrix_of_table(table: Table, patterns: str | None, absent_words: frozenset[
             use = (
                 "labels the rows" if column == labels[0] < min(taken, default=0) else "is left out"
             )
-            logger.info("%s %s", layout.place(None, column), use)
+            among_values = bool(taken) and taken[0] < column < taken[-1]
+            level = logging.WARNING if among_values else logging.INFO
+            logger.log(level, "%s %s", layout.place(None, column), use)
     label_column = labels[0] if labels and taken and labels[0] < taken[0] else None
     grid = read_grid(layout, taken, label_column)
     heading = f"columns {listing(grid.column_labels)}" if grid.column_labels else "no header"

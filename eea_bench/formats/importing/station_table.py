@@ -11,7 +11,8 @@ from typing import Any
 from eea_bench.formats.containers import Container, open_container
 from eea_bench.formats.files import reading
 from eea_bench.formats.tables.cells import Notation, folded, name_key, tidy
-from eea_bench.formats.tables.layout import Layout, find_layout, probe
+from eea_bench.formats.tables.layout import Layout, find_layout
+from eea_bench.formats.tables.probe import probe
 from eea_bench.formats.tables.table import Table
 from eea_bench.formats.variable import listing
 from eea_bench.model.deployment import Deployment

@@ -115,11 +115,14 @@ class _Reader:
 
         with damaged("MAT file"):
             (_, flags), (_, sizes), _, *parts = islice(self.elements(content(None)), 8)
-            (bits,) = struct.unpack_from(f"{self.order}I", flags)
-            sparse = bits & 0xFF == _SPARSE
+            bits, entries = struct.unpack(f"{self.order}II", flags)
+            # Octave gives a sparse logical matrix the class of a dense one.
+            sparse = bits & 0xFF == _SPARSE or bool(bits & _LOGICAL_FLAG and len(parts) == 3)
+            if sparse:
+                flags = memoryview(self._tag(bits & ~0xFF | _SPARSE, entries))
             expected = 1 + 2 * sparse + bool(bits & _COMPLEX_FLAG)
             numeric = all(code in _NUMBER_TYPES for code, _ in parts)
-            if len(flags) != 8 or len(parts) != expected or not numeric:
+            if len(parts) != expected or not numeric:
                 raise ValueError("an array's data is not numeric")
             pieces: list[bytes | memoryview] = []
             for code, data in ((6, flags), (5, sizes), (1, memoryview(b"x")), *parts):

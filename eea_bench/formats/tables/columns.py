@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
-from eea_bench.formats.tables.cells import folded, name_key, tidy
-from eea_bench.formats.tables.layout import PROBED_COLUMNS, Layout
+from eea_bench.formats.tables.cells import folded, name_key
+from eea_bench.formats.tables.heading import column_names
+from eea_bench.formats.tables.layout import Layout
+from eea_bench.formats.tables.probe import PROBED_COLUMNS
 from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
 
@@ -33,15 +35,20 @@ def with_numbered_header(layout: Layout) -> Layout:
     ids = [layout.notation.number(cell) for cell, kind in pairs if kind != "blank"]
     if not _are_ids(ids) or len(ids) < 2 - corner:
         return layout
-    below = [layout.notation.number(cell) or 0 for cell in rest[0].cells[1:]]
-    unlike_values = any(value < 1 and value != 0 for value in below)
-    heads_labels = corner and (
-        _INDEX_NAME.fullmatch(name_key(first.cells[0])) and all(r.cells[0].strip() for r in rest)
-    )
-    if not (_count_up(ids) or unlike_values or heads_labels):
+    below = [layout.notation.number(cell) for cell in rest[0].cells[1:]]
+    if not (_count_up(ids) or _unlike_ids(below) or (corner and _heads_labels(layout))):
         return layout
     logger.info("row %d numbers the columns, and is taken as the header", first.number)
-    return replace(layout, names=[tidy(cell) for cell in next(layout.body())[1]], sample=rest)
+    names = column_names(layout.table, first, layout.width, rest)
+    return replace(layout, names=names, sample=rest)
+
+
+def _heads_labels(layout: Layout) -> bool:
+    """Whether the first cell is the corner above a column of labels, and not a link unheard."""
+    first, second = layout.sample[:2]
+    if first.kinds[0] == "blank":
+        return second.kinds[0] == "word" or _count_up(_sampled(layout, 0)[1:])
+    return bool(_INDEX_NAME.fullmatch(name_key(first.cells[0]))) and first.kinds[0] == "word"
 
 
 def matching_columns(layout: Layout, patterns: str) -> list[int]:
@@ -70,9 +77,10 @@ def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
         kinds = [row.kinds[column] for row in layout.sample if column < len(row.kinds)]
         name = layout.names[column] if layout.names else None
         words, numbers = kinds.count("word"), kinds.count("number")
+        negative = any(each and each < 0 for each in _sampled(layout, column)) if words else False
         if name and _OTHER_NAME.fullmatch(name_key(name)):
             logger.info("%s holds no links, and is left out", layout.place(None, column))
-        elif leading and (words > numbers or _is_index(layout, column, name)):
+        elif leading and ((words > numbers and not negative) or _is_index(layout, column, name)):
             labels.append(column)
             values.clear()  # Only a blank margin can have come before.
         elif words and not numbers:
@@ -105,9 +113,14 @@ def _is_index(layout: Layout, column: int, name: str | None) -> bool:
         return False
     if name == "" or (len(numbers) > 1 and _count_up(numbers)):
         return True
-    # Beside gains, received powers or linear gains, whole numbers from 0 up can only be names.
-    beside = [each for each in _sampled(layout, column + 1) if each and not math.isnan(each)]
-    return len(numbers) > 2 and bool(beside) and max(beside) < 1
+    return len(numbers) > 2 and _unlike_ids(_sampled(layout, column + 1))
+
+
+def _unlike_ids(numbers: Sequence[float | None]) -> bool:
+    """Whether, beside these, whole numbers from 0 up can only be names."""
+    values = [each for each in numbers if each and math.isfinite(each)]
+    fractions = sum(not each.is_integer() for each in values)
+    return bool(values) and (max(values) < 1 or fractions >= max(4, 0.75 * len(values)))
 
 
 def _are_ids(numbers: Sequence[float | None]) -> bool:

@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from eea_bench.formats.files import read_bytes, refusing_ratio
+from eea_bench.formats.tables.cells import Notation
 from eea_bench.formats.tables.table import Row, Table
 from eea_bench.formats.text import marked_encoding
 from eea_bench.model.errors import InputError, shown
@@ -31,7 +32,7 @@ def read_delimited(path: Path, encoding: str | None = None) -> Table:
     if not head:
         raise InputError("the file is empty")
     if any("\0" in line for line in head):
-        raise InputError("this is neither a text table nor a .mat, .npy, .npz or .xlsx file")
+        raise InputError("holds zero bytes, so it is no text table; nor is it .mat, NumPy or .xlsx")
     if head[0].startswith("# Created by Octave"):
         raise InputError("this is Octave's own text format; save it with save('-v7', ...)")
     if re.match(r'\s*(\{|\[\s*[-\d\[{"])', head[0]):
@@ -78,7 +79,7 @@ def _separator(head: list[str]) -> str:
     """Judged by the later lines with digits, since a title may hold anything."""
     lines = [_QUOTED.sub('""', line).strip(" \n") for line in head if re.search(r"\d", line)]
     lines = [line for line in lines if not re.match(r"[#%] ", line)]
-    lines = lines[len(lines) // 3 :]
+    lines = lines[len(lines) // 3 :] or head
 
     def usual(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(line)) for line in lines) > len(lines)
@@ -86,13 +87,19 @@ def _separator(head: list[str]) -> str:
     if usual(lambda line: "\t" in line.strip() and not re.search(r"[,;]\t|\t[,;]", line)):
         return "\t"
     for separator in ";|":
-        if usual(lambda line: separator in line):  # noqa: B023
+        if usual(partial(_splits_off_number, separator)):
             return separator
     if usual(lambda line: "," in line) and not usual(_has_spaced_decimal_commas):
         return ","
     if usual(lambda line: "\t" in line):
         return "\t"
     return " " if usual(lambda line: len(line.split()) > 1) else ","
+
+
+def _splits_off_number(separator: str, line: str) -> bool:
+    cells = line.split(separator)
+    numbers = (Notation().kind(cell) in ("number", "absent") for cell in cells)
+    return len(cells) > 1 and ("," not in line or any(numbers))
 
 
 def _has_spaced_decimal_commas(line: str) -> bool:

@@ -1,7 +1,6 @@
 """A table with a row for each measurement: a user, a station and a value."""
 
 import logging
-import re
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from eea_bench.model.instance import MAX_GAINS
 
 logger = logging.getLogger(__name__)
 
-_BATCH_ROWS = 500
+_BATCH_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -43,8 +42,12 @@ class _Numbering(dict[str, int]):
 
     def __missing__(self, cell: str) -> int:
         # A column of whole numbers with a gap in it comes out of pandas as 1.0, 2.0.
-        label = re.sub(r"^(\d+)[.,]0$", r"\1", tidy(cell))
-        number = self._by_key.setdefault(folded(label), len(self.labels)) if label else -1
+        label = tidy(cell)
+        if label.endswith((".0", ",0")) and label[:-2].isdecimal():
+            label = label[:-2]
+        # Text in the wrong code page is still distinct, but may not be once its case is folded.
+        key = label.lower() if label.isascii() else label
+        number = self._by_key.setdefault(key, len(self.labels)) if label else -1
         if number == len(self.labels):
             self.labels.append(label)
         elif label and label != self.labels[number]:
@@ -66,24 +69,30 @@ def read_long(table: Table, wanted: Sequence[str], absent_words: frozenset[str])
     numberings = {user_at: _Numbering(), station_at: _Numbering()}
     found = {user_at: array("q"), station_at: array("q")}
     while batch := list(islice(body, _BATCH_ROWS)):
-        numbers = layout.notation.numbers([cells[value_at] for _, cells in batch])
+        numbered, cells = zip(*batch, strict=True)
+        by_column = list(zip(*cells, strict=True))
+        numbers = layout.notation.numbers(by_column[value_at])
         if None in numbers:
-            row, cells = batch[numbers.index(None)]
-            raise layout.unreadable(row, value_at, cells[value_at])
+            at = numbers.index(None)
+            raise layout.unreadable(numbered[at], value_at, cells[at][value_at])
         for column, numbering in numberings.items():
-            indices = [numbering[cells[column]] for _, cells in batch]
+            indices = list(map(numbering.__getitem__, by_column[column]))
             if -1 in indices:
-                place = layout.place(batch[indices.index(-1)][0], column)
+                place = layout.place(numbered[indices.index(-1)], column)
                 raise InputError(f"{place}: is blank, but each row needs a user and a station")
             found[column].fromlist(indices)
         values.fromlist(numbers)  # type: ignore[arg-type]
-        rows.fromlist([row for row, _ in batch])
+        rows.extend(numbered)
         users, stations = (len(each.labels) for each in numberings.values())
         if max(users * stations, len(values)) > MAX_GAINS:
             raise InputError(
                 f"by row {rows[-1]} it has {stations:,} stations and {users:,} users; "
                 f"the limit is {MAX_GAINS:,} gains, and as many rows"
             )
+    if layout.names and not names and layout.names[station_at] in numberings[station_at]:
+        raise InputError(
+            f"cannot read {shown(layout.names[value_at])}, the first value, as a number"
+        )
     return Measurements(
         layout,
         value_at,
