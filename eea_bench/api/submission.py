@@ -2,11 +2,12 @@
 
 import hashlib
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from eea_bench.formats.answers import ANSWER_ENDINGS, read_answer
-from eea_bench.formats.instance_file import name_from
+from eea_bench.formats.instance_file import FORMAT, name_from
 from eea_bench.formats.tables.cells import folded
 from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
@@ -78,7 +79,7 @@ class AnswerFolder:
         for stem in filter(None, (case.file_stem, case.name)):
             alike = self.files.get(folded(name_from(stem)), [])
             if found := [path for path in alike if path.stem == stem] or alike:
-                return [path for path in found if path.is_file()]
+                return [path for path in found if path.is_file() and not _is_instance(path)]
         return []
 
     def _file_for(self, case: Case) -> Path:
@@ -91,3 +92,10 @@ class AnswerFolder:
                 f"with one of the endings {', '.join(ANSWER_ENDINGS)}"
             )
         return found[0]
+
+
+def _is_instance(path: Path) -> bool:
+    """Answers may lie beside their instances, whose `.json` files are no answers."""
+    with suppress(OSError), path.open("rb") as file:
+        return f'"{FORMAT}"'.encode() in file.read(4096)
+    return False

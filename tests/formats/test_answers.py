@@ -1,6 +1,7 @@
 """Answers from MATLAB, NumPy and tables are judged like any other."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -80,6 +81,22 @@ def test_a_numbering_in_doubt_is_said(cli, tmp_path):
     assert not checked(cli, "net.json", "a.mat", "--numbered-from", 1)[1]
 
 
+def test_the_header_that_pandas_gives_a_column_is_passed_over_aloud(cli, tmp_path):
+    table([[0], *ANSWER[:, None]])(tmp_path / "a.csv")
+    verdict, warnings = checked(cli, "net.json", "a.csv")
+    assert verdict["value"] == VALUE and "pandas" in warnings
+
+
+def test_labels_put_an_answer_in_order(cli, tmp_path):
+    save(replace(network(), station_labels=tuple("ABC"), user_labels=tuple("vwxyz")), "net.json")
+    users = ["vwxyz"[k] for k in SHUFFLED]
+    table([["user", "station"], *zip(users, ANSWER[SHUFFLED], strict=True)])(tmp_path / "a.csv")
+    rows = (["ABC"[n], *MATRIX[n, SHUFFLED]] for n in (2, 0, 1))
+    table([["station", *users], *rows])(tmp_path / "b.csv")
+    for name in ("a.csv", "b.csv"):
+        assert checked(cli, "net.json", name)[0]["value"] == VALUE
+
+
 def test_an_answer_to_the_original_matrix_skips_the_dropped_users(cli, tmp_path):
     save(Instance.from_gains(np.insert(GAINS, 2, -300, axis=1)), tmp_path / "less.json")
     np.save(tmp_path / "a.npy", np.insert(ANSWER, 2, 0))
@@ -91,6 +108,8 @@ def test_an_answer_to_the_original_matrix_skips_the_dropped_users(cli, tmp_path)
     ("name", "make", "cause"),
     [
         ("a.csv", table([[0, 1, 2]]), "each of 5 users"),
+        ("a.csv", table([[0, *ANSWER]]), "each of 5 users"),
+        ("a.csv", table([[1], *ANSWER[:, None]]), "each of 5 users"),
         ("a.csv", table([[0, 1, 1.5, 0, 0]]), "entry 3 of the answer is 1.5"),
         ("a.csv", table([[0, 1, "", 0, 0]]), "entry 3 of the answer is nan"),
         ("a.csv", table([[0], [1], ["x"], [0], [0]]), "row 3, column 1"),
@@ -117,6 +136,7 @@ def test_a_folder_of_answers_is_a_row_of_a_comparison(cli, tmp_path):
         save(network(f"../{stem}"), tmp_path / "set" / f"{stem}.json")
     mat(assignment=ANSWER + 1, runtime_s=1.5)(answers / "timed.mat")
     table([ANSWER])(answers / "Untimed.CSV")
+    save(network(), answers / "timed.json")
     table([[7]])(answers / "broken.csv")
 
     def rows():
