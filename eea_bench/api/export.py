@@ -101,5 +101,8 @@ def _write_model(instance: Instance, name: str, objective: str, path: Path, form
         model = module.build_model(problem)
     except NotApplicable as reason:
         raise InputError(f"{name} {reason}") from None
-    model.write(str(path), format=form, io_options={"symbolic_solver_labels": True})
+    from pyomo.opt import WriterFactory
+
+    # `model.write` would print a warning about the scratch file's name.
+    WriterFactory(form)(model, str(path), lambda _: True, {"symbolic_solver_labels": True})
     return f"the {name} model of {objective}, {size:,} variables, to be maximised"

@@ -81,7 +81,8 @@ def test_export_converts_between_the_forms_of_an_instance(cli):
 def test_solving_the_exported_model_gives_the_optimum(cli, ending, model, objective, threshold_db):
     save(instance := Instance.from_gains(GAINS, threshold_db=threshold_db), "net.json")
     flags = ["--model", model, "--objective", objective]
-    assert cli("export", "net.json", "--out", f"m.{ending}", *flags).status == 0
+    done = cli("export", "net.json", "--out", f"m.{ending}", *flags)
+    assert done.status == 0 and done.out.count("\n") == 1 and not done.err
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)
