@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from eea_bench.formats.text import slug
-from eea_bench.report.write import write_report
 from eea_bench.run.campaign import Execution, carry_out
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.manifest import ListedSolver, Manifest, read_manifest
@@ -84,6 +83,9 @@ def run_and_report(
 
 def report_on(folder: Path) -> Comparison:
     """Write the reports of a results folder."""
+    # Every worker imports this module, and none needs the reports.
+    from eea_bench.report.write import write_report
+
     report = write_report(folder)
     return Comparison(
         folder,

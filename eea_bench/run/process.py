@@ -122,7 +122,6 @@ def _environment(code: Code, mark: str) -> dict[str, str]:
         "NUMBA_CACHE_DIR": str(cache),
         "PYTHONHASHSEED": "0",
         "PYTHONIOENCODING": "utf-8:backslashreplace",
-        "PYTHONDONTWRITEBYTECODE": "1",
         "MPLBACKEND": "Agg",
         MARK: mark,
     }
