@@ -89,7 +89,7 @@ def test_a_stopped_command_leaves_no_process_and_goes_on_where_it_stopped(cli, t
     assert len(before) == 2 and "Traceback" not in err
     if number != signal.SIGKILL:
         assert status == 130 and "partial" in (out / "report.md").read_text().lower()
-    if number != signal.SIGTERM:
+    else:
         (tmp_path / "hold").unlink()
         assert "2 reused, 2 to do" in cli(*words).err
         assert len(stored(out)) == 4 and before.items() <= stored(out).items()
