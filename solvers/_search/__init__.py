@@ -1,0 +1,1 @@
+"""The Numba kernels and the search that `bnb` and `local-search` share."""

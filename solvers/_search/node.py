@@ -1,0 +1,44 @@
+"""A node of the tree, and the account of it that a proof needs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._links import Floats, Ints
+from .prices import Loads
+
+
+@dataclass(slots=True)
+class Mixes:
+    """The patterns in use when a node was left: its children's start, and a guide to branching."""
+
+    member: NDArray[np.uint16]
+    place: Ints
+    load: Ints
+    mix: Floats
+
+
+@dataclass(slots=True)
+class Account:
+    """The multipliers that eliminated loads or gave the bound, in order, and the branching."""
+
+    multipliers: list[Floats] = field(default_factory=list)
+    station: int = -1
+    load: int = -1
+    children: tuple["Account", ...] = ()
+
+
+@dataclass(slots=True)
+class Node:
+    allowed: Loads
+    multiplier: Floats
+    bound: float
+    """No choice with allowed loads is worth more."""
+    mixes: Mixes | None = None
+    account: Account = field(default_factory=Account)
+
+    def size_bytes(self) -> int:
+        mixes = self.mixes
+        patterns = mixes.member.nbytes + 3 * mixes.mix.nbytes if mixes else 0
+        return self.allowed.nbytes + self.multiplier.nbytes + patterns + 1000

@@ -1,0 +1,88 @@
+"""The Lagrangian relaxation of one graph, solved for one node of the tree at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._links import Floats, Ints
+from .bound import eliminate, price
+from .bundle import EMPTY, new_bundle, remeasure
+from .descent import reduce_bound, round_mixes
+from .graph import Graph
+from .kernel import HUGE
+from .node import Mixes, Node
+from .prices import new_prices
+
+_STEP = 0.6
+_STEP_FLOOR = 0.5
+# Links looked at between two looks at the clock: a third of a second at the worst.
+_WORK_AT_ONCE = 1_000_000_000
+_MASTER_WORK_PER_LINK = 1000
+
+
+class Relaxation:
+    def __init__(self, graph: Graph, scale: Floats, in_time: Callable[[], bool]) -> None:
+        """`scale` is, for each user, the size of multiplier to expect."""
+        self.graph, self.in_time, self._scale = graph, in_time, scale
+        self._prices, self._bundle = new_prices(graph), new_bundle(graph)
+        self._cover = np.zeros(graph.link_user.size)
+        self._passes = max(_WORK_AT_ONCE // graph.link_user.size, 2)
+        passes = np.minimum(10 * np.diff(graph.first_slot), self._passes) + _MASTER_WORK_PER_LINK
+        self._iterations_at_once = max(_WORK_AT_ONCE // int(np.diff(graph.start) @ passes), 1)
+
+    def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> None:
+        """Lower the node's bound, starting from its multipliers and mixes, and update both."""
+        if not self.in_time():
+            return
+        graph, prices, bundle = self.graph, self._prices, self._bundle
+        self._restore(node)
+        centre, bound, converged = node.multiplier.copy(), HUGE, False
+        while iterations > 0 and not converged and self.in_time():
+            batch = min(iterations, self._iterations_at_once)
+            bound, converged = reduce_bound(
+                graph,
+                prices,
+                bundle,
+                node.allowed,
+                centre,
+                bound,
+                cutoff,
+                precision,
+                batch,
+                self._passes,
+            )
+            iterations -= batch
+        node.multiplier, node.bound = centre, min(node.bound, bound)
+        place = np.flatnonzero(bundle.mix > 0)
+        load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
+        node.mixes = Mixes(bundle.member.copy(), place, load, mix)
+
+    def tighten(self, node: Node, cutoff: float) -> None:
+        """Put the node's multipliers on its account, and drop the loads that they rule out."""
+        node.account.multipliers.append(node.multiplier)
+        if node.bound <= cutoff or not self.in_time():
+            return
+        slack = node.bound - cutoff
+        bound = price(self.graph, self._prices, node.allowed, node.multiplier, slack, self._passes)
+        node.bound = min(node.bound, bound)
+        if bound > cutoff:
+            eliminate(self.graph, self._prices, node.allowed, bound - cutoff)
+
+    def rounded(self) -> Ints:
+        """A choice near the last solution."""
+        choice = self.graph.first[:-1].copy()
+        round_mixes(self.graph, self._bundle, self._cover, choice)
+        return choice
+
+    def _restore(self, node: Node) -> None:
+        bundle, mixes = self._bundle, node.mixes
+        bundle.load.fill(EMPTY)
+        bundle.mix.fill(0)
+        if mixes:
+            bundle.member[:] = mixes.member
+            bundle.load.ravel()[mixes.place] = mixes.load
+            bundle.mix.ravel()[mixes.place] = mixes.mix
+        # Multipliers differ a hundredfold between crowded and empty stations, and so must steps.
+        bundle.step[:] = _STEP * (np.abs(node.multiplier) + _STEP_FLOOR * self._scale)
+        bundle.trial[:] = node.multiplier
+        remeasure(self.graph, bundle)

@@ -1,0 +1,94 @@
+"""Best-first branch and bound over the stations' loads."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+
+from .._links import Floats
+from .branching import Brancher, Split
+from .node import Node
+from .relaxation import Relaxation
+
+_PRECISION = 0.03
+_MEMORY_BYTES = 1 << 30
+
+
+class Tree:
+    """The open nodes under one root. Whoever grows it decides what to do where no mix guides."""
+
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        root: Node,
+        leverage: Floats,
+        cutoff: Callable[[], float],
+        *,
+        iterations: int,
+        keep_account: bool,
+        memory_share: float = 1.0,
+    ) -> None:
+        """A node whose bound is at most `cutoff()` is closed. `root` is already solved."""
+        self.brancher = Brancher(relaxation.graph, leverage)
+        self.account = root.account if keep_account else None
+        self.nodes = 0
+        self._relaxation, self._cutoff, self._iterations = relaxation, cutoff, iterations
+        self._most_open = memory_share * _MEMORY_BYTES / root.size_bytes()
+        self._open: list[tuple[float, int, Node]] = []
+        self._dive: list[Node] = []
+        self._order = itertools.count()
+        self.put(root)
+
+    @property
+    def bound(self) -> float:
+        waiting = [node.bound for node in self._dive] + [-top[0] for top in self._open[:1]]
+        return max([self._cutoff(), *waiting])
+
+    @property
+    def closed(self) -> bool:
+        return self.bound <= self._cutoff()
+
+    @property
+    def full(self) -> bool:
+        """Once memory is full the search goes depth first, which needs no more."""
+        return len(self._open) >= self._most_open
+
+    def take(self) -> Node:
+        return self._dive.pop() if self._dive else heapq.heappop(self._open)[2]
+
+    def put(self, node: Node) -> None:
+        """Tighten a solved node, and keep it unless that closes it."""
+        self._relaxation.tighten(node, self._cutoff())
+        if node.bound <= self._cutoff():
+            return
+        if self.full:
+            self._dive.append(node)
+        else:
+            heapq.heappush(self._open, (-node.bound, next(self._order), node))
+
+    def guided_split(self, node: Node) -> Split | None:
+        """A split of the node's mixes. If they show none, they may just not have converged."""
+        split = self.brancher.fractional_split(node)
+        if split is None:
+            self._relaxation.solve(node, self._cutoff(), _PRECISION / 10, 10 * self._iterations)
+            self._relaxation.tighten(node, self._cutoff())
+            split = self.brancher.fractional_split(node)
+        return split
+
+    def branch(self, node: Node, split: Split, on_solved: Callable[[], None] | None = None) -> None:
+        first, end = self._relaxation.graph.first_slot[split.station : split.station + 2]
+        children = []
+        for barred in (slice(first + split.load + 1, end), slice(first, first + split.load + 1)):
+            child = Node(node.allowed.copy(), node.multiplier, node.bound, node.mixes)
+            child.allowed[barred] = False
+            self._relaxation.solve(child, self._cutoff(), _PRECISION, self._iterations)
+            if on_solved and child.bound > self._cutoff():
+                on_solved()
+            children.append(child)
+        falls = [max(node.bound - max(child.bound, self._cutoff()), 0.0) for child in children]
+        self.brancher.learn(split, falls)
+        self.nodes += 1
+        account = node.account
+        account.station, account.load = split.station, split.load
+        account.children = tuple(child.account for child in children)
+        for child in children:
+            self.put(child)
