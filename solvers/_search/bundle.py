@@ -1,9 +1,4 @@
-"""The master problem of a proximal bundle method, with a bundle for each station.
-
-A station keeps a few sets of users (patterns) and a convex mix of them. The mixes are chosen
-to maximise their value, less a quadratic penalty on users who are not covered exactly once.
-The penalty's gradient gives the next multipliers: u = centre − step · (1 − cover).
-"""
+"""For each station, a bundle of patterns (sets of users) and a convex mix of them."""
 
 from typing import NamedTuple
 
@@ -57,14 +52,14 @@ def new_bundle(graph: Graph) -> Bundle:
 
 
 @inner
-def _gather(graph: Graph, bundle: Bundle, station: int, by_user: Floats) -> None:
+def gather(graph: Graph, bundle: Bundle, station: int, by_user: Floats) -> None:
     users = graph.link_user[graph.start[station] : graph.start[station + 1]]
     for i in range(users.size):
         bundle.gathered[i] = by_user[np.uint64(users[i])]
 
 
 @inner
-def _masked_sum(values: Floats, member: NDArray[np.uint16], bits: int) -> float:
+def masked_sum(values: Floats, member: NDArray[np.uint16], bits: int) -> float:
     """The sum over the links that all the patterns in `bits` take."""
     total = 0.0
     for i in range(member.size):
@@ -80,7 +75,7 @@ def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int, others: i
     load = bundle.load[station, pattern]
     share = graph.inverse[graph.base_count[station] + load]
     value = share * (
-        graph.base_weight[station] + _masked_sum(graph.link_weight[start:end], member, bit)
+        graph.base_weight[station] + masked_sum(graph.link_weight[start:end], member, bit)
     )
     if graph.slot_toll.size:
         slot, takers = graph.first_slot[station] + load, 0
@@ -88,10 +83,10 @@ def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int, others: i
             takers += member[i] >> pattern & 1
         value += graph.slot_bonus[slot] - takers * graph.slot_toll[slot]
     bundle.value[station, pattern] = value
-    _gather(graph, bundle, station, bundle.step)
+    gather(graph, bundle, station, bundle.step)
     for other in range(others):
         if bundle.load[station, other] != EMPTY:
-            shared = _masked_sum(bundle.gathered, member, bit | 1 << other)
+            shared = masked_sum(bundle.gathered, member, bit | 1 << other)
             bundle.overlap[station, pattern, other] = shared
             bundle.overlap[station, other, pattern] = shared
 
@@ -106,7 +101,7 @@ def remeasure(graph: Graph, bundle: Bundle) -> None:
 
 
 @inner
-def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station: int) -> None:
+def _admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station: int) -> None:
     """Add the station's priced pattern; drop those long idle, or with a load not allowed."""
     start, end = graph.start[station], graph.start[station + 1]
     load, mix, idle = bundle.load[station], bundle.mix[station], bundle.idle[station]
@@ -139,58 +134,7 @@ def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station:
     mix[same] += 1 - kept if kept < 1 - 1e-9 else 0.0
 
 
-@inner
-def add_cover(graph: Graph, bundle: Bundle, station: int, amounts: Floats) -> None:
-    """Move the trial multipliers by the cover that `amounts` of the patterns add."""
-    start, end = graph.start[station], graph.start[station + 1]
-    users, member, cover = graph.link_user[start:end], bundle.member[start:end], bundle.gathered
-    for i in range(users.size):
-        cover[i] = 0.0
-    for pattern in range(PATTERNS):
-        amount, bit = amounts[pattern], 1 << pattern
-        if amount != 0:
-            for i in range(users.size):
-                cover[i] += amount * (member[i] & bit != 0)
-    for i in range(users.size):
-        user = np.uint64(users[i])
-        bundle.trial[user] += bundle.step[user] * cover[i]
-
-
-@inner
-def remix(graph: Graph, bundle: Bundle, station: int) -> None:
-    """Improve one station's mix by moving weight from its worst patterns to its best."""
-    load, mix, overlap = bundle.load[station], bundle.mix[station], bundle.overlap[station]
-    score, change = bundle.score, bundle.change
-    top = used = 0
-    for pattern in range(PATTERNS):
-        change[pattern], score[pattern] = 0.0, -HUGE
-        used += load[pattern] != EMPTY
-        top = pattern + 1 if load[pattern] != EMPTY else top
-    if used == 1:
-        return
-    _gather(graph, bundle, station, bundle.trial)
-    member = bundle.member[graph.start[station] : graph.start[station + 1]]
-    for pattern in range(top):
-        if load[pattern] != EMPTY:
-            charged = _masked_sum(bundle.gathered, member, 1 << pattern)
-            score[pattern] = bundle.value[station, pattern] - charged
-    first_lead = 0.0
-    for _ in range(used + 2):
-        best, worst, highest, lowest = 0, 0, -HUGE, HUGE
-        for pattern in range(top):
-            if score[pattern] > highest:
-                best, highest = pattern, score[pattern]
-            if mix[pattern] > 0 and score[pattern] < lowest:
-                worst, lowest = pattern, score[pattern]
-        lead = highest - lowest
-        first_lead = max(first_lead, lead)
-        if lead <= 0.1 * first_lead:
-            break
-        curvature = overlap[best, best] + overlap[worst, worst] - 2 * overlap[best, worst]
-        amount = mix[worst] if lead >= mix[worst] * curvature else lead / curvature
-        mix[best], mix[worst] = mix[best] + amount, mix[worst] - amount
-        change[best], change[worst] = change[best] + amount, change[worst] - amount
-        for pattern in range(top):
-            score[pattern] -= amount * (overlap[best, pattern] - overlap[worst, pattern])
-    if first_lead > 0:
-        add_cover(graph, bundle, station, change)
+@kernel
+def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads) -> None:
+    for station in range(graph.base_count.size):
+        _admit(graph, bundle, prices, allowed, station)

@@ -1,23 +1,22 @@
 """The Lagrangian relaxation of one graph, solved for one node of the tree at a time."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from .._links import Floats, Ints
 from .bound import eliminate, price
-from .bundle import EMPTY, new_bundle, remeasure
-from .descent import reduce_bound, round_mixes
+from .bundle import EMPTY, admit, new_bundle, remeasure
 from .graph import Graph
-from .kernel import HUGE
+from .master import round_mixes, solve_master
 from .node import Mixes, Node
 from .prices import new_prices
 
 _STEP = 0.6
 _STEP_FLOOR = 0.5
-# Links looked at between two looks at the clock: a third of a second at the worst.
+# Links looked at in one pricing: a third of a second at the worst.
 _WORK_AT_ONCE = 1_000_000_000
-_MASTER_WORK_PER_LINK = 1000
 
 
 class Relaxation:
@@ -27,32 +26,29 @@ class Relaxation:
         self._prices, self._bundle = new_prices(graph), new_bundle(graph)
         self._cover = np.zeros(graph.link_user.size)
         self._passes = max(_WORK_AT_ONCE // graph.link_user.size, 2)
-        passes = np.minimum(10 * np.diff(graph.first_slot), self._passes) + _MASTER_WORK_PER_LINK
-        self._iterations_at_once = max(_WORK_AT_ONCE // int(np.diff(graph.start) @ passes), 1)
 
     def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> None:
-        """Lower the node's bound, starting from its multipliers and mixes, and update both."""
+        """Lower the node's bound, starting from its multipliers and mixes, and update both.
+
+        It ends at the cutoff, or when the fall predicted is under `precision` of the way there.
+        """
         if not self.in_time():
             return
         graph, prices, bundle = self.graph, self._prices, self._bundle
         self._restore(node)
-        centre, bound, converged = node.multiplier.copy(), HUGE, False
-        while iterations > 0 and not converged and self.in_time():
-            batch = min(iterations, self._iterations_at_once)
-            bound, converged = reduce_bound(
-                graph,
-                prices,
-                bundle,
-                node.allowed,
-                centre,
-                bound,
-                cutoff,
-                precision,
-                batch,
-                self._passes,
-            )
-            iterations -= batch
-        node.multiplier, node.bound = centre, min(node.bound, bound)
+        best = math.inf
+        for _ in range(iterations):
+            bound = price(graph, prices, node.allowed, bundle.trial, 0.0, self._passes)
+            if bound < best:
+                best, node.multiplier = bound, bundle.trial.copy()
+            if best <= cutoff or not self.in_time():
+                break
+            admit(graph, bundle, prices, node.allowed)
+            if abs(best - solve_master(graph, bundle, node.multiplier)) < precision * (
+                best - cutoff
+            ):
+                break
+        node.bound = min(node.bound, best)
         place = np.flatnonzero(bundle.mix > 0)
         load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
         node.mixes = Mixes(bundle.member.copy(), place, load, mix)
