@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from eea_bench import InputError, Instance, Station, judge, load
+from eea_bench import InputError, Instance, Station, load, solve
 from tests.formats.samples import (
     GAINS,
     cells,
@@ -15,7 +15,7 @@ from tests.formats.samples import (
     write,
     write_workbook,
 )
-from tests.places import reference_instance, reference_optima, shared
+from tests.places import reference_instance, shared
 
 AS_KIND = {
     "gain-db": GAINS,
@@ -212,9 +212,8 @@ def test_from_gains_refuses_what_is_no_network(gains, options, cause):
 )
 def test_published_channels_reach_their_optima(cli, file, flags, reference, optimum):
     assert cli("import", shared(f"data/{file}"), "--out", "x.json", *flags.split()).status == 0
-    best = reference_optima(reference)["sum-ee"]["assignment"]
-    verdict = judge(load("x.json"), best)
-    assert verdict.feasible and verdict.value == pytest.approx(optimum, rel=1e-3)
+    record = solve("x.json", "bnb")
+    assert record.status == "optimal" and record.value == pytest.approx(optimum, rel=1e-3)
     assert load("x.json").stations == load(reference_instance(reference)).stations
 
 
