@@ -23,3 +23,11 @@ def reference_instance(name):
 
 def reference_optima(name):
     return json.loads(shared("reference/optima.json").read_text())[name]
+
+
+def _reference_names():
+    optima = SHARED / "reference/optima.json"
+    return list(json.loads(optima.read_text())) if optima.exists() else ["tiny.json"]
+
+
+REFERENCE_NAMES = _reference_names()

@@ -55,8 +55,11 @@ def compute_links(stations: Sequence[Station], gain_db: Floats, threshold_db: Fl
 
 
 def _interference(received: Floats) -> Floats:
-    """The stations before plus those after: the total minus one's own cancels beside a station."""
-    others = np.zeros_like(received)
-    np.cumsum(received[:-1], axis=0, out=others[1:])
-    others[:-1] += np.cumsum(received[:0:-1], axis=0)[::-1]
+    """All stations but one's own. Equal signals get equal bits, so that ties in SINR stay ties."""
+    strongest = received.max(axis=0)
+    is_strongest = received == strongest
+    # The total minus the strongest would cancel beside a station, so that case is summed apart.
+    rest = received.sum(axis=0, where=~is_strongest) + (is_strongest.sum(axis=0) - 1) * strongest
+    others = (rest + strongest) - received
+    np.copyto(others, rest, where=is_strongest)
     return others
