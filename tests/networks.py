@@ -7,7 +7,7 @@ import numpy as np
 
 from eea_bench import Instance, Problem, Station
 from eea_bench.model.outage import apply_outage_policy
-from eea_bench.proof.proof import as_proof
+from eea_bench.proof.proof import proof_for
 from eea_bench.registry.decorator import solvers_in
 from eea_bench.registry.importing import shipped_module
 
@@ -72,5 +72,4 @@ def shipped(name):
 
 
 def proof_of(problem, solution):
-    header = {"instance_digest": problem.instance.digest, "objective": problem.objective}
-    return as_proof({**solution.proof, **header})
+    return proof_for(problem.instance, problem.objective, solution.proof)

@@ -13,6 +13,7 @@ from eea_bench.formats.files import reading, replacing
 from eea_bench.formats.npz import read_npz
 from eea_bench.model.arrays import Bools, Floats, Ints
 from eea_bench.model.errors import InputError
+from eea_bench.model.instance import Instance
 
 FORMAT = "eea-proof"
 VERSION = 1
@@ -50,7 +51,12 @@ class Proof:
     """For each region and each of its stations, an entry for each load."""
 
 
-def as_proof(arrays: Mapping[str, Any]) -> Proof:
+def proof_for(instance: Instance, objective: str, arrays: Mapping[str, Any]) -> Proof:
+    """The proof whose trees a solver returned."""
+    return _checked({**arrays, "instance_digest": instance.digest, "objective": objective})
+
+
+def _checked(arrays: Mapping[str, Any]) -> Proof:
     """The arrays as a Proof, or an InputError that names the one that is missing or misshapen."""
     checked = {}
     for field in fields(Proof):
@@ -77,4 +83,4 @@ def read_proof(path: Path) -> Proof:
             raise InputError(f"format: expected {FORMAT!r}, as `solve --proof` writes")
         version = arrays.get("version", np.zeros(0))
         require_version(version.item() if version.size == 1 else None, VERSION)
-        return as_proof(arrays)
+        return _checked(arrays)

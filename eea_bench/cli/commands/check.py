@@ -1,4 +1,4 @@
-"""Score an answer, and list the users below their thresholds."""
+"""Score an answer, list the users below their thresholds, and check a proof."""
 
 import logging
 from argparse import ArgumentParser, Namespace
@@ -12,6 +12,9 @@ from eea_bench.cli.printing import print_fields, verdict_fields
 from eea_bench.formats.answers import read_answer
 from eea_bench.formats.locate import load
 from eea_bench.model.judge import judge
+from eea_bench.model.objectives import OBJECTIVES
+from eea_bench.proof.proof import read_proof
+from eea_bench.proof.verdict import check_proof
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +30,12 @@ def configure(parser: ArgumentParser) -> None:
     options.add_objective(parser)
     add_answer_options(parser)
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    parser.add_argument(
+        "--proof",
+        type=Path,
+        metavar="FILE",
+        help="a proof from `solve --proof`; exit 0 only if it shows that the answer is optimal",
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -34,8 +43,11 @@ def run(arguments: Namespace) -> int:
     answer = read_answer(arguments.answer, instance, arguments.numbered_from, arguments.variable)
     for remark in answer.remarks:
         logger.warning("%s: %s", arguments.answer, remark)
-    objective = arguments.objective or answer.objective or "sum-ee"
+    proof = read_proof(arguments.proof) if arguments.proof else None
+    named = proof.objective if proof and proof.objective in OBJECTIVES else "sum-ee"
+    objective = arguments.objective or answer.objective or named
     verdict = judge(instance, answer.assignment, objective)
+    proven = check_proof(proof, instance, objective, verdict) if proof else None
     heading = {"instance": instance.name, "objective": objective, "value": verdict.value}
     if arguments.json:
         details = {
@@ -44,6 +56,7 @@ def run(arguments: Namespace) -> int:
             "shortfalls": verdict.violators,
             "repaired_value": verdict.repaired_value,
             "metrics": verdict.metrics,
+            "proof": proven,
         }
         print(msgspec.json.encode(heading | details).decode())
     else:
@@ -53,4 +66,7 @@ def run(arguments: Namespace) -> int:
                 verdict.violations, verdict.violators, verdict.repaired_value, verdict.metrics
             )
         )
-    return 0 if verdict.feasible else 1
+        if proven:
+            outcome = "proven optimal" if proven.optimal else "NOT proven optimal"
+            print_fields([("proof", f"{outcome}: {proven.reason}"), ("proven bound", proven.bound)])
+    return 0 if verdict.feasible and (proven is None or proven.optimal) else 1

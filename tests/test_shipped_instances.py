@@ -1,0 +1,36 @@
+"""The shipped instances are what their recipes make, and their stored answers hold."""
+
+import pytest
+
+import eea_bench
+from eea_bench.formats.best_known import shipped_best_known
+from eea_bench.model.objectives import OBJECTIVES, OPTIMALITY_GAP, gap
+from tests.places import ROOT
+
+FOLDER = ROOT / "instances"
+RECIPES = [line.split() for line in (FOLDER / "recipes.txt").read_text().splitlines()]
+
+
+def test_every_file_has_a_recipe_and_all_fit_in_ten_megabytes():
+    files = sorted(FOLDER.glob("*/*.json*"))
+    assert files == sorted(FOLDER / recipe[0] for recipe in RECIPES)
+    assert sum(file.stat().st_size for file in files) < 10_000_000
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe[0])
+def test_the_recipe_remakes_the_instance(cli, recipe):
+    assert cli("generate", "--out", "made.json", *recipe[1:]).status == 0
+    assert eea_bench.load("made.json").digest == eea_bench.load(FOLDER / recipe[0]).digest
+
+
+@pytest.mark.parametrize("file", [recipe[0] for recipe in RECIPES])
+def test_every_stored_answer_is_judged_again(file):
+    instance = eea_bench.load(FOLDER / file)
+    for objective in OBJECTIVES:
+        entry = shipped_best_known()[instance.digest, objective]
+        verdict = eea_bench.judge(instance, entry.assignment, objective)
+        assert verdict.feasible
+        assert verdict.value == pytest.approx(entry.value, rel=1e-12)
+        open_gap = gap(objective, verdict.value, entry.bound, instance.user_count)
+        assert open_gap >= 0
+        assert (entry.status == "optimal") == (open_gap <= OPTIMALITY_GAP)
