@@ -87,7 +87,7 @@ def findings(analysis: Analysis) -> Iterator[Bullets]:
 
 def _closeness(every: Sequence[Standing]) -> Iterator[Paragraph]:
     exact = [each.solver for each in every if each.rank and each.optimal == each.runs]
-    others = [each for each in every if each.rank and each.optimal < each.runs]
+    others = [each for each in every if each.feasible == each.runs and each.solver not in exact]
     parts = [f"{series(exact)} reached the optimum on every instance."] if exact else []
     if others:
         gaps = (f"{each.solver} {gap_text(*each.gap.ends)}" for each in others)
@@ -111,7 +111,8 @@ def _feasibility(every: Sequence[Standing]) -> Paragraph:
 
 
 def _speed(every: Sequence[Standing]) -> Iterator[Paragraph]:
-    timed = [each for each in every if each.rank and each.runtime_source == "measured"]
+    measured = (each for each in every if each.runtime_source == "measured")
+    timed = [each for each in measured if each.feasible == each.runs]
     timed.sort(key=lambda each: each.charged_runtime_s)
     if timed:
         times = series(f"{each.solver} {number(each.charged_runtime_s, 2)} s" for each in timed)
