@@ -71,4 +71,4 @@ def test_a_file_saved_on_windows_is_the_same_study(tmp_path, encoding):
 @pytest.mark.parametrize("name", example_names())
 def test_a_shipped_study_is_valid(name):
     study = read_study(EXAMPLES / f"{name}.toml")
-    assert len(Catalogue().choose(study.solvers[1:])) >= len(study.solvers[1:])
+    assert len(Catalogue().choose(study.solvers)) >= len(study.solvers)
