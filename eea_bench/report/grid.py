@@ -49,7 +49,9 @@ class Axis:
 
     @property
     def meaning(self) -> str:
-        return str(_ABOUT.get(self.setting, {}).get("meaning", self.setting))
+        """A noun. Only a number's own meaning is one."""
+        about = _ABOUT.get(self.setting, {})
+        return str(about["meaning"]) if "span" in about else self.setting.replace("_", " ")
 
     @property
     def unit(self) -> str:

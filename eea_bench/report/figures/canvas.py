@@ -68,8 +68,8 @@ def render(draw: Callable[[Figure], None], formats: Sequence[str]) -> dict[str, 
         for ending in formats:
             buffer = io.BytesIO()
             if ending == "png":
-                # A palette makes the file a third of the size.
-                palette = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+                # A palette makes the file less than half the size.
+                palette = image.convert("RGB").quantize(method=Image.Quantize.MEDIANCUT)
                 palette.save(buffer, "png", dpi=(figure.dpi, figure.dpi))
             else:
                 figure.savefig(buffer, format=ending, metadata=_UNDATED[ending])
