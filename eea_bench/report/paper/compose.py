@@ -124,7 +124,7 @@ def _figures(
     panels = [curves(analysis, grid, metric) for metric in ("gap", "feasible")]
     yield replace(
         gaps,
-        caption=f"{gaps.caption} Below: the share of answers that meet every threshold.",
+        caption=f"{gaps.caption} Below: the share of answers that are feasible before any repair.",
         draw=partial(draw_curves, analysis=analysis, grid=grid, panels=panels),
     )
 
