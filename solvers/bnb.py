@@ -10,8 +10,13 @@ def bnb(problem: Problem) -> Solution:
     """Exact: Lagrangian branch and bound over the stations' loads, with a proof on request."""
     divisor_offset(problem)
     from ._search.certificate import proof_arrays
-    from ._search.parts import split
+    from ._search.parts import split, time_to_split
     from ._search.schedule import advance, begin
+
+    assignment = strongest_links(problem)
+    if not time_to_split(problem):
+        heaviest = problem.weight.max(axis=1, where=problem.permitted, initial=0)
+        return Solution(assignment, float(heaviest.sum()) * (1 + 1e-12), timed_out=True)
 
     parts, settled = split(problem)
     started = [begin(problem, part) for part in parts]
@@ -23,7 +28,6 @@ def bnb(problem: Problem) -> Solution:
             advance(problem, progress, problem.elapsed_s() + share_s)
         waiting = [progress for progress in waiting if not progress.search.tree.closed]
 
-    assignment = strongest_links(problem)
     for progress in started:
         progress.part.place(progress.search.incumbent.choice, assignment)
     bound = settled * (1 + 1e-12) + sum(progress.bound for progress in started)

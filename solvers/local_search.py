@@ -22,9 +22,11 @@ def local_search(
     if problem.objective == "log-ee":
         return _descend_log_ee(problem)
     from ._search.incumbent import Incumbent
-    from ._search.parts import split
+    from ._search.parts import split, time_to_split
 
     assignment = strongest_links(problem)
+    if not time_to_split(problem):
+        return Solution(assignment, timed_out=True)
     for part in split(problem)[0]:
         incumbent = Incumbent(part.graph, problem.rng, lambda: problem.time_left_s() > 0)
         incumbent.anneal(effort)

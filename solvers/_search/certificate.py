@@ -18,11 +18,11 @@ def proof_arrays(parts: Sequence[Progress], user_count: int) -> dict[str, NDArra
     lists: defaultdict[str, list[Any]] = defaultdict(list)
     tolls: dict[int, Floats] = {}
 
-    def add(tree: Tree, users: Ints, stations: Ints, cutoff: float, bonus: Floats | None) -> None:
+    def add(tree: Tree, users: Ints, stations: Ints, cutoff: float, bonuses: list[Floats]) -> None:
         user_tree[users] = len(lists["tree_cutoff"])
         lists["tree_cutoff"].append(cutoff)
-        lists["tree_is_region"].append(bonus is not None)
-        lists["bonuses"] += [] if bonus is None else [bonus]
+        lists["tree_is_region"].append(bool(bonuses))
+        lists["bonuses"] += bonuses
         assert tree.account is not None
         pending = [tree.account]
         while pending:
@@ -38,13 +38,13 @@ def proof_arrays(parts: Sequence[Progress], user_count: int) -> dict[str, NDArra
         # With a little room, the checker eliminates all that the search did, despite rounding.
         room = TOLERANCE * search.incumbent.value
         if not (progress.regions and progress.regions_lead):
-            add(search.tree, part.users, part.stations, search.cutoff() + room, None)
+            add(search.tree, part.users, part.stations, search.cutoff() + room, [])
             continue
-        by_station = np.split(progress.regions.toll, part.graph.first_slot[1:-1])
-        tolls.update(zip(part.stations.tolist(), by_station, strict=True))
-        for region in progress.regions.regions:
+        tariff = progress.regions.tariff
+        tolls.update(zip(part.stations.tolist(), tariff.tolls, strict=True))
+        for region, bonuses in zip(progress.regions.regions, tariff.bonuses, strict=True):
             users, stations = part.users[region.users], part.stations[region.stations]
-            add(region.tree, users, stations, region.cutoff + room, region.bonus)
+            add(region.tree, users, stations, region.cutoff + room, bonuses)
 
     lists["tolls"] = [tolls[station] for station in sorted(tolls)]
     arrays: dict[str, NDArray[Any]] = {"user_tree": user_tree}

@@ -34,6 +34,7 @@ class ExactSearch:
         self.scale: Floats = np.maximum((mean * share)[home], least)
         self.leverage: Floats = np.maximum(mean, mean.mean() / 10) / mean.max()
         self._relaxation = Relaxation(graph, self.scale, in_time)
+        self._relaxation.expect(np.bincount(home, minlength=mean.size))
         self.root = self._solved_root(multiplier)
         self.tree = Tree(
             self._relaxation,

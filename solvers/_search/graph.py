@@ -30,7 +30,7 @@ class Graph(NamedTuple):
     """Load L of station n has the slot `first_slot[n] + L`."""
     slot_bonus: Floats
     slot_toll: Floats
-    """These two are empty but in a region: see `regions.py`."""
+    """These two are empty but in a region: see `tolls.py`."""
 
 
 def build_graph(base_weight: Floats, base_count: Ints, weights: csr_array) -> Graph:

@@ -15,6 +15,7 @@ from .kernel import HUGE, inner, positive_part
 from .prices import Loads, Prices
 
 _MOST_STEPS = 12
+_MANY_LOADS = 1000
 _PASSES_OF_A_SOLVE = 40
 
 
@@ -114,7 +115,7 @@ def choose_load(
     best = ceiling = _solve_load(graph, prices, station, width, best_load)
     # The bound is convex in s, so the last pass's chord to s = 0 bounds every higher load.
     threshold, at_zero, slope = 0.0, HUGE, 0.0
-    first_load = best_load
+    solved = first_load = best_load
     for load in range(degree + 1):
         if not allowed[base + load] or load == first_load:
             continue
@@ -125,12 +126,16 @@ def choose_load(
             value = share * graph.base_weight[station]
         elif value > best - margin and passes > 0:
             passes -= 1
+            # Among thousands of loads, the one just solved is a better guide than an old visit.
+            if degree > _MANY_LOADS or prices.threshold[base + load] == 0:
+                prices.threshold[base + load] = prices.threshold[base + solved]
             threshold = prices.threshold[base + load]
             at_share, at_zero = _surplus(prices, width, share, threshold)
             slope = graph.base_weight[station] + (at_share - at_zero) * count
             value = load * threshold + at_zero + slope * share
             if value > best - margin:
-                passes -= _PASSES_OF_A_SOLVE
+                passes -= min(2 + abs(load - solved), _PASSES_OF_A_SOLVE)
+                solved = load
                 value = _solve_load(graph, prices, station, width, load)
         prices.load_value[base + load] = value
         ceiling = max(ceiling, value)

@@ -13,6 +13,10 @@ from .._links import Ints
 from .._ratios import divisor_offset
 from .graph import Graph, build_graph
 
+# Making the graphs and a first answer cannot be interrupted, and takes about this long.
+_SET_UP_S_PER_LINK = 2e-7
+_OVERRUN_S = 0.5
+
 
 @dataclass(frozen=True)
 class Part:
@@ -24,6 +28,11 @@ class Part:
 
     def place(self, choice: Ints, assignment: Ints) -> None:
         assignment[self.users] = self.stations[self.graph.option_station[choice]]
+
+
+def time_to_split(problem: Problem) -> bool:
+    links = np.count_nonzero(problem.permitted)
+    return bool(links * _SET_UP_S_PER_LINK < max(problem.time_left_s(), 0) + _OVERRUN_S)
 
 
 def split(problem: Problem) -> tuple[list[Part], float]:

@@ -27,6 +27,10 @@ class Relaxation:
         self._cover = np.zeros(graph.link_user.size)
         self._passes = max(_WORK_AT_ONCE // graph.link_user.size, 2)
 
+    def expect(self, load: Ints) -> None:
+        """Price these loads first: a good one rules most others out cheaply."""
+        self._prices.load[:] = load
+
     def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> None:
         """Lower the node's bound, starting from its multipliers and mixes, and update both.
 

@@ -10,7 +10,7 @@ from .node import Node
 from .relaxation import Relaxation
 
 _PRECISION = 0.03
-_MEMORY_BYTES = 1 << 30
+_MEMORY_BYTES = 768 << 20
 
 
 class Tree:
@@ -51,6 +51,10 @@ class Tree:
     def full(self) -> bool:
         """Once memory is full the search goes depth first, which needs no more."""
         return len(self._open) >= self._most_open
+
+    def retire(self) -> None:
+        """Free all but the best open node. The bound stands, but the tree may grow no more."""
+        del self._open[1:]
 
     def take(self) -> Node:
         return self._dive.pop() if self._dive else heapq.heappop(self._open)[2]

@@ -92,6 +92,21 @@ def test_pricing_that_runs_out_of_work_still_bounds(monkeypatch):
     assert shipped("bnb")(problem_of(instance, ticks=True, limit=2000)).bound >= optimum
 
 
+def test_with_no_time_to_set_up_it_gives_max_sinr_and_a_simple_bound(monkeypatch):
+    instance = generate(seed=8)
+    optimum = optimum_by("bnb", instance, "sum-ee")
+    monkeypatch.setattr(shipped_module("_search.parts"), "_SET_UP_S_PER_LINK", 1.0)
+    solution = shipped("bnb")(problem_of(instance))
+    assert solution.timed_out and solution.bound >= optimum
+    assert eea_bench.judge(instance, solution.assignment).feasible
+
+
+def test_a_station_with_thousands_of_users_is_proven():
+    problem = problem_of(generate(Scenario(cells=1, users=1500, threshold_db=-20)))
+    found = problem.value(shipped("local-search")(problem).assignment)
+    assert not solve_and_check(problem, found).timed_out
+
+
 def test_depth_first_when_memory_is_full_gives_the_same_optimum(monkeypatch):
     instance = generate(Scenario(cells=12), seed=8)
     optimum = optimum_by("bnb", instance, "sum-ee")
