@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from eea_bench.cli.main import main
+from eea_bench.report.output import NO_FIGURES
 
 settings.register_profile(
     "seeded",
@@ -16,6 +17,17 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_figures(monkeypatch):
+    """Figures take seconds to draw, so only the tests of figures ask for them."""
+    monkeypatch.setenv(NO_FIGURES, "1")
+
+
+@pytest.fixture
+def figures(no_figures, monkeypatch):
+    monkeypatch.delenv(NO_FIGURES)
 
 
 @dataclass

@@ -70,6 +70,12 @@ def _checked(arrays: Mapping[str, Any]) -> Proof:
     return Proof(**checked)  # type: ignore[arg-type]
 
 
+def require_proof_path(path: Path) -> None:
+    """Refuse a name that could not be written, before the search and not after it."""
+    if path.suffix.lower() != ".npz" or path.is_dir():
+        raise InputError(f"{path}: a proof is a file whose name ends in .npz")
+
+
 def write_proof(path: Path, proof: Proof) -> None:
     arrays: dict[str, Any] = {field.name: getattr(proof, field.name) for field in fields(proof)}
     with replacing(path) as scratch, scratch.open("wb") as file:

@@ -11,12 +11,15 @@ from eea_bench.cli.printing import print_contradictions, print_fields, verdict_f
 from eea_bench.formats.files import require_distinct
 from eea_bench.formats.locate import load
 from eea_bench.formats.text import printable
+from eea_bench.model.errors import InputError, located
+from eea_bench.model.instance import Instance
+from eea_bench.proof.proof import proof_for, require_proof_path, write_proof
 from eea_bench.report.figures.association import require_mappable, write_map
 from eea_bench.report.gaps import Gaps, measure_gaps
 from eea_bench.report.loading import results_of
 from eea_bench.report.references import yardstick
 from eea_bench.report.wording import gap_text
-from eea_bench.run.job import make_job
+from eea_bench.run.job import Outcome, make_job
 from eea_bench.run.record import Record
 
 logger = logging.getLogger(__name__)
@@ -27,6 +30,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--solver", required=True, metavar="A", help='such as "eea[keep=last]"')
     options.add_settings(parser)
     parser.add_argument("--json", action="store_true", help="print the run record")
+    parser.add_argument(
+        "--proof", type=Path, metavar="FILE", help="write the solver's proof to this .npz file"
+    )
     parser.add_argument(
         "--plot",
         nargs="?",
@@ -49,7 +55,11 @@ def run(arguments: Namespace) -> int:
     if arguments.plot:
         require_mappable(instance, arguments.plot)
         require_distinct(arguments.plot, arguments.file)
-    outcome = run_alone(make_job(instance, chosen, settings), arguments.debug)
+    if arguments.proof:
+        require_proof_path(arguments.proof)
+        require_distinct(arguments.proof, arguments.file)
+    job = make_job(instance, chosen, settings, wants_proof=bool(arguments.proof))
+    outcome = run_alone(job, arguments.debug)
     record = outcome.record
     for line in outcome.log.splitlines():
         print(printable(line.expandtabs()), file=sys.stderr)
@@ -67,7 +77,22 @@ def run(arguments: Namespace) -> int:
     elif arguments.plot and record.assignment:
         write_map(arguments.plot, instance, record.assignment, record.solver)
         logger.info("map: %s", arguments.plot)
+    if arguments.proof:
+        _save_proof(arguments.proof, instance, outcome)
     return 1 if record.status == "error" or reference.contradictions else 0
+
+
+def _save_proof(path: Path, instance: Instance, outcome: Outcome) -> None:
+    record = outcome.record
+    if outcome.proof is not None:
+        with located(f"the proof of {record.solver}"):
+            proof = proof_for(instance, record.objective, outcome.proof)
+        write_proof(path, proof)
+        logger.info("proof: %s", path)
+    elif record.status not in ("optimal", "finished"):
+        logger.warning("the run ended as %s with no proof, so none is written", record.status)
+    else:
+        raise InputError(f"--proof: {record.solver} gives no proof; use --solver bnb")
 
 
 def _print_record(record: Record, gaps: Gaps | None) -> None:

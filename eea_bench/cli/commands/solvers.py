@@ -25,5 +25,9 @@ def run(arguments: Namespace) -> int:
             solver.unavailable and f"Skipped: {solver.unavailable}",
         )
         for paragraph in filter(None, paragraphs):
-            print(textwrap.indent(textwrap.fill(printable(paragraph), 76), "    "))
+            print(
+                textwrap.indent(
+                    textwrap.fill(printable(paragraph), 76, break_on_hyphens=False), "    "
+                )
+            )
     return 0
