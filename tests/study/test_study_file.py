@@ -1,3 +1,6 @@
+from dataclasses import astuple
+from pathlib import Path
+
 import pytest
 
 from eea_bench.registry.catalogue import Catalogue
@@ -72,3 +75,13 @@ def test_a_file_saved_on_windows_is_the_same_study(tmp_path, encoding):
 def test_a_shipped_study_is_valid(name):
     study = read_study(EXAMPLES / f"{name}.toml")
     assert len(Catalogue().choose(study.solvers)) >= len(study.solvers)
+
+
+def test_a_study_of_version_1_opens_whole():
+    study = read_study(Path(__file__).with_name("version1.toml"))
+    assert (study.name, study.drops, study.metrics) == ("every key", 2, ("gap", "jain_index"))
+    assert study.solvers == ("max-sinr[pico_bias_db=0|6]", "eea")
+    assert astuple(study.settings) == ("relaxed-ee", 5, 2048, 4)
+    assert [(each.cells, each.threshold_db, each.antennas) for _, each in study.points()] == [
+        (1, threshold_db, antennas) for threshold_db in (-10, 0) for antennas in (50, 100)
+    ]
