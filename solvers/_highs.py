@@ -43,8 +43,8 @@ def run_highs(problem: Problem, model: Any, **options: Any) -> Result:
     highs.set_instance(model)
     for update in highs.config.auto_updates:  # The model does not change, so save the search.
         highs.config.auto_updates[update] = False
-    # HiGHS looks at the clock only now and then, and loading the answer takes time too.
-    budget_s = problem.time_left_s() - 0.1 * problem.elapsed_s()
+    # HiGHS overruns, and loading the answer takes time: both grow with the model, as building did.
+    budget_s = problem.time_left_s() - 0.3 * problem.elapsed_s()
     if budget_s <= 0:
         return Result(False, None, True)
     outcome = highs.solve(
