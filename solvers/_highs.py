@@ -1,8 +1,11 @@
 """Solving a Pyomo model with HiGHS, within a run's time limit and to the suite's tolerance."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from eea_bench import NotApplicable, Problem, Solution
 
@@ -35,14 +38,24 @@ def require_buildable(problem: Problem, variables: int, cost: float = 1.0) -> No
         )
 
 
-def run_highs(problem: Problem, model: Any, **options: Any) -> Result:
+def run_highs(
+    problem: Problem,
+    model: Any,
+    on_progress: Callable[[Result], None] | None = None,
+    **options: Any,
+) -> Result:
+    import highspy
     from pyomo.contrib.solver.common.results import TerminationCondition
     from pyomo.contrib.solver.solvers.highs import Highs
 
+    # HiGHS refuses to run if this process has used it before with another number of threads.
+    highspy.Highs.resetGlobalScheduler(True)
     highs = Highs()
     highs.set_instance(model)
     for update in highs.config.auto_updates:  # The model does not change, so save the search.
         highs.config.auto_updates[update] = False
+    if on_progress:
+        _follow(highs, model, on_progress)
     # HiGHS overruns, and loading the answer takes time: both grow with the model, as building did.
     budget_s = problem.time_left_s() - 0.3 * problem.elapsed_s()
     if budget_s <= 0:
@@ -66,6 +79,33 @@ def run_highs(problem: Problem, model: Any, **options: Any) -> Result:
     return Result(has_solution, outcome.objective_bound, timed_out)
 
 
+def _follow(highs: Any, model: Any, on_progress: Callable[[Result], None]) -> None:
+    """Report each better solution and bound. Pyomo has no public way to HiGHS's callbacks."""
+    from pyomo.environ import Var
+
+    column_of = highs._pyomo_var_to_solver_var_map
+    whole = [
+        (var, column_of[id(var)]) for var in model.component_data_objects(Var) if var.is_integer()
+    ]
+    reported = math.inf
+
+    def on_solution(event: Any) -> None:
+        values = np.array(event.data_out.mip_solution)
+        for var, column in whole:
+            var.set_value(round(values[column]))
+        on_progress(Result(True, None, True))
+
+    def on_poll(event: Any) -> None:
+        nonlocal reported
+        bound = event.data_out.mip_dual_bound
+        if 0 < bound < reported * (1 - 1e-4):
+            reported = bound
+            on_progress(Result(False, bound, True))
+
+    highs._solver_model.cbMipImprovingSolution += on_solution
+    highs._solver_model.cbMipInterrupt += on_poll
+
+
 def solve_ratio_model(
     problem: Problem,
     build: Callable[[Problem, float], Any],
@@ -78,11 +118,16 @@ def solve_ratio_model(
     shares = [ratio.best() for ratio in ratios_of(problem)]
     # HiGHS has absolute tolerances and drops tiny entries, so the best share is scaled to 100.
     scale = 100 / max(shares)
-    model = build(problem, scale)
-    result = run_highs(problem, model)
-    if result.has_solution:
-        best = max(read(problem, model), best, key=problem.value)
-    bound = sum(shares)
-    if result.bound is not None:
-        bound = min(bound, result.bound / scale)
-    return Solution(best, bound * (1 + 10 * _RELATIVE_GAP), timed_out=result.timed_out)
+    model, bound = build(problem, scale), sum(shares)
+
+    def so_far(result: Result) -> Solution:
+        nonlocal best, bound
+        if result.has_solution:
+            best = max(read(problem, model), best, key=problem.value)
+        if result.bound is not None:
+            bound = min(bound, result.bound / scale)
+        return Solution(best, bound * (1 + 10 * _RELATIVE_GAP), timed_out=result.timed_out)
+
+    # HiGHS can overrun its limit until it is killed, so what it finds is handed in as it comes.
+    problem.checkpoint(so_far(Result(False, None, True)))
+    return so_far(run_highs(problem, model, lambda result: problem.checkpoint(so_far(result))))

@@ -31,6 +31,8 @@ class Problem:
     elapsed_s: Callable[[], float] = field(repr=False)
     """The run's clock, which stands still during imports and compilation."""
     wants_proof: bool = False
+    checkpoint: Callable[["Solution"], None] = field(default=lambda _: None, repr=False)
+    """Hands in an answer that counts if the run is later killed for overrunning its time."""
 
     @property
     def sinr(self) -> Floats:

@@ -3,6 +3,7 @@
 import math
 import random
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,12 +16,18 @@ from eea_bench.model.problem import NotApplicable, Problem, Solution
 from eea_bench.registry.decorator import SolverFunction
 from eea_bench.registry.kinds import typed_arguments
 from eea_bench.run.clock import Clock
-from eea_bench.run.job import Attempt, Call
+from eea_bench.run.job import Attempt, Call, Checkpoint
 
 _LONGEST_TRACE = 10_000
 
 
-def call_solver(function: SolverFunction, instance: Instance, call: Call, clock: Clock) -> Attempt:
+def call_solver(
+    function: SolverFunction,
+    instance: Instance,
+    call: Call,
+    clock: Clock,
+    keep: Callable[[Checkpoint], None] = lambda _: None,
+) -> Attempt:
     """Time one call. What the solver raises, but for NotApplicable, goes to the caller."""
     instance.links  # noqa: B018 (worked out before the clock starts)
     problem = Problem(
@@ -30,6 +37,7 @@ def call_solver(function: SolverFunction, instance: Instance, call: Call, clock:
         rng=np.random.default_rng(call.seed),
         elapsed_s=clock.elapsed_s,
         wants_proof=call.wants_proof,
+        checkpoint=lambda answer: keep(Checkpoint(_checked(answer, instance, clock.elapsed_s()))),
     )
     arguments = typed_arguments(function, call.arguments)
     _seed_global_generators(call.seed)

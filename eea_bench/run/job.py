@@ -62,6 +62,13 @@ class Attempt:
 
 
 @dataclass(frozen=True)
+class Checkpoint:
+    """What a solver has handed in so far."""
+
+    attempt: Attempt
+
+
+@dataclass(frozen=True)
 class Outcome:
     """A judged run, with what does not go into its record."""
 

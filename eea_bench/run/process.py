@@ -15,7 +15,7 @@ import platformdirs
 from eea_bench.model.instance import Instance
 from eea_bench.registry.child import child_command, death, kill_group
 from eea_bench.registry.code import Code
-from eea_bench.run.job import Attempt, Call
+from eea_bench.run.job import Attempt, Call, Checkpoint
 from eea_bench.run.output import Output
 from eea_bench.run.reaper import MARK, kill_marked
 from eea_bench.run.watch import POLL_S, Watch
@@ -105,7 +105,10 @@ class WorkerProcess:
                     if (failure := watch.memory_breach()) is None:
                         return reply
                     break
-                watch.clock_changed(*reply)
+                if isinstance(reply, Checkpoint):
+                    watch.handed_in = reply.attempt
+                else:
+                    watch.clock_changed(*reply)
             self._output.trim()
             failure = watch.breach()
         self.out_of_memory = watch.out_of_memory

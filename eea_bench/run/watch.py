@@ -4,6 +4,7 @@ import logging
 import re
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -22,6 +23,7 @@ _ANNOUNCE_COMPILATION_AFTER_S = 2.0
 class Watch:
     def __init__(self, pid: int, call: Call, kill_after_s: float) -> None:
         self.out_of_memory = False
+        self.handed_in: Attempt | None = None
         self._pid = pid
         self._call = call
         self._kill_after_s = kill_after_s
@@ -46,7 +48,8 @@ class Watch:
         if runtime_s > self._kill_after_s:
             limit_s = self._call.settings.time_limit_s
             cause = f"killed after {runtime_s:.1f} s, with a limit of {limit_s:g} s"
-            return self.failure("time-limit", cause)
+            killed, kept = self.failure("time-limit", cause), self.handed_in or Attempt("error")
+            return replace(killed, assignment=kept.assignment, bound=kept.bound, trace=kept.trace)
         untimed_s = now - self._started - runtime_s
         if untimed_s > child.LONGEST_PREPARATION_S:
             return self.failure("error", f"still importing or compiling after {untimed_s:.0f} s")

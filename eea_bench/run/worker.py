@@ -55,7 +55,7 @@ def _answer_calls(requests: BinaryIO, replies: BinaryIO) -> None:
             function, folder = load(call.name)
             os.chdir(folder)
             started = True
-            attempt = call_solver(function, instance, call, clock)
+            attempt = call_solver(function, instance, call, clock, send)
         except BaseException as error:
             attempt = _failure(error, clock.elapsed_s() if started else 0.0)
         send(attempt)

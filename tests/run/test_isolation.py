@@ -122,6 +122,14 @@ def test_a_hang_that_python_cannot_interrupt_is_killed(run, monkeypatch, hang):
     assert (record.status, record.assignment) == ("time-limit", None)
 
 
+def test_a_solver_that_is_killed_keeps_its_last_checkpoint(run, monkeypatch):
+    monkeypatch.setattr(pool_module, "GRACE_S", 0.2)
+    statements = "for bound in (99, 50): problem.checkpoint(Solution(good, bound))\ntime.sleep(99)"
+    record = run(statements, time_limit_s=0.1).record
+    assert (record.status, record.feasible, record.bound) == ("time-limit", True, 50)
+    assert "killed" in record.message
+
+
 @pytest.mark.parametrize(
     "statements",
     [

@@ -1,5 +1,8 @@
 """The two MILPs, against brute force and the reference optima."""
 
+from dataclasses import replace
+
+import highspy
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -48,10 +51,9 @@ def test_milp_proves_log_ee_at_every_size(name):
 @pytest.mark.parametrize("solver", ["dinkelbach", "milp"])
 def test_cut_off_it_gives_a_feasible_answer_and_a_valid_bound(solver):
     instance = generate(Scenario(cells=3, users=20), seed=2)
-    # The clock counts its readings, and leaves HiGHS a hundredth of a second.
-    problem = problem_of(instance, ticks=True, limit=10)
+    # This clock leaves HiGHS a hundredth of a second.
     readings = iter([9.99, 0.0])
-    object.__setattr__(problem, "elapsed_s", lambda: next(readings, 10))
+    problem = replace(problem_of(instance, limit=10), elapsed_s=lambda: next(readings, 10))
     solution = shipped(solver)(problem)
     assert solution.timed_out and eea_bench.judge(instance, solution.assignment).feasible
     assert solution.bound >= problem.value(shipped("bnb")(problem_of(instance)).assignment)
@@ -64,3 +66,26 @@ def test_a_model_too_large_to_build_is_skipped_with_its_size(solver):
         NotApplicable, match=f"{shipped_module(solver).model_size(problem):,} variables"
     ):
         shipped(solver)(problem)
+
+
+@pytest.mark.parametrize("solver", ["dinkelbach", "milp"])
+def test_every_checkpoint_is_feasible_with_a_valid_bound(solver):
+    instance, handed_in = generate(Scenario(cells=3, picos=2, users=10), seed=2), []
+    problem = replace(problem_of(instance), checkpoint=handed_in.append)
+    optimum = problem.value(shipped("bnb")(problem).assignment)
+    shipped(solver)(problem)
+    assert all(eea_bench.judge(instance, each.assignment).feasible for each in handed_in)
+    assert optimum <= handed_in[-1].bound
+    # The stronger model is solved here before HiGHS reports any bound.
+    assert handed_in[-1].bound < handed_in[0].bound or solver == "milp"
+    assert problem.value(handed_in[-1].assignment) == pytest.approx(optimum, rel=1e-6)
+
+
+def test_it_runs_after_the_process_has_used_highs_with_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.silent()
+    other.setOptionValue("threads", 2)
+    other.minimize(other.addVariable())
+    problem = problem_of(generate(Scenario(cells=1, users=10)))
+    assert_proves("milp", problem, problem.value(shipped("bnb")(problem).assignment))
