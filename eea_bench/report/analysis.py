@@ -7,6 +7,7 @@ from eea_bench.report.gaps import Gaps, measure_gaps
 from eea_bench.report.references import Yardstick, yardstick
 from eea_bench.report.results import Results
 from eea_bench.report.standings import Standing, standings
+from eea_bench.report.wording import counted, series
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +30,23 @@ class Analysis:
         return int(self.results.has_status("error").sum())
 
     @property
+    def trust_warning(self) -> str | None:
+        trusted = [each.bound.source for each in self.yardsticks if each.bound and each.on_trust]
+        if not trusted:
+            return None
+        return (
+            f"On {counted(len(trusted), 'instance')} the bound is the word of "
+            f"{series(dict.fromkeys(trusted))}, and no solver of the suite confirms it."
+        )
+
+    @property
     def all_proven(self) -> bool:
         return sum(each.proven for each in self.yardsticks) == self.results.solvable.sum()
 
 
 def analyse(results: Results) -> Analysis:
     yardsticks = [yardstick(results, row) for row in range(len(results.instances))]
+    if discredited := {source for each in yardsticks for source in each.refuted}:
+        yardsticks = [yardstick(results, row, discredited) for row in range(len(yardsticks))]
     gaps = measure_gaps(results, yardsticks)
     return Analysis(results, yardsticks, gaps, standings(results, gaps))

@@ -41,6 +41,12 @@ SWEEP_METRICS = {
     "runtime_s": Metric(
         "Runtime",
         "s",
+        "The mean is the shifted geometric one. An answer that breaks thresholds counts with its "
+        "own time, and a run without an answer as the time limit.",
+    ),
+    "charged_runtime_s": Metric(
+        "Charged runtime",
+        "s",
         "The mean is the shifted geometric one, and a run without a feasible answer counts as the "
         "time limit.",
     ),
@@ -51,6 +57,7 @@ SWEEP_METRICS = {
     "mean_ee": Metric("Mean user EE", "bit/J/Hz"),
     "network_ee": Metric("Network EE", "bit/J/Hz"),
 }
+RUNTIMES = ("runtime_s", "charged_runtime_s")
 _LOG_VALUE = Metric(
     "Objective value",
     "ln bit/J/Hz",
@@ -73,6 +80,7 @@ class Mean:
     drops: int
     violating: int
     unanswered: int
+    cut_off: int
 
 
 @dataclass(frozen=True)
@@ -95,8 +103,8 @@ def curves(analysis: Analysis, grid: Grid, name: str) -> Curves:
             void = unanswered == drops and name != "feasible"
             if void or np.isnan(low[at][results.counted[at]]).any():
                 numbers = (math.nan,) * 5
-            violating = int(results.violating[at].sum())
-            means[point][solver] = Mean(*numbers, drops, violating, unanswered)
+            violating, cut_off = int(results.violating[at].sum()), int(results.cut_off[at].sum())
+            means[point][solver] = Mean(*numbers, drops, violating, unanswered, cut_off)
     is_log = name == "value" and results.objective == "log-ee"
     return Curves(name, _LOG_VALUE if is_log else SWEEP_METRICS[name], means)
 
@@ -113,6 +121,8 @@ def _per_run(analysis: Analysis, name: str) -> tuple[Floats, Floats]:
         values = np.where(results.unanswered, results.users[:, None], results["violations"])
     elif name == "feasible":
         values = results.feasible.astype(float)
+    elif name == "runtime_s":
+        values = np.where(results.violating, results["runtime_s"], charged_runtimes_s(results))
     else:
         values = charged_runtimes_s(results)
     values = np.where(results.counted, values, np.nan)
@@ -120,7 +130,7 @@ def _per_run(analysis: Analysis, name: str) -> tuple[Floats, Floats]:
 
 
 def _average(name: str, low: Floats, high: Floats) -> tuple[float, float, float, float, float]:
-    if name == "runtime_s":
+    if name in RUNTIMES:
         logs = estimate(np.log1p(low / RUNTIME_SHIFT_S))
         mean, lower, upper = RUNTIME_SHIFT_S * np.expm1([logs.mean, logs.lower, logs.upper])
         return mean, mean, np.maximum(lower, 0), upper, math.nan

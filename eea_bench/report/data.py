@@ -69,7 +69,16 @@ def run_rows(analysis: Analysis, grid: Grid | None) -> Iterator[Row]:
 
 def summary_rows(analysis: Analysis) -> Iterator[Row]:
     for each in analysis.standings:
-        counts = ("solver", "rank", "runs", "feasible", "violating", "unanswered", "optimal")
+        counts = (
+            "solver",
+            "rank",
+            "runs",
+            "feasible",
+            "violating",
+            "unanswered",
+            "optimal",
+            "cut_off",
+        )
         times = ("median_runtime_s", "charged_runtime_s", "runtime_source")
         yield {
             **{name: getattr(each, name) for name in counts},

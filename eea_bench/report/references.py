@@ -1,13 +1,15 @@
 """What each instance's gaps are measured against, and the results that cannot all be true."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from eea_bench.model.objectives import OPTIMALITY_GAP, gap
 from eea_bench.report.results import Results
 
 SHIPPED = "the shipped best-known answer"
+# No user's solver can have one of these names.
+_OWN_BOUNDS = (SHIPPED, "bnb", "brute-force", "dinkelbach", "eeauf", "log-convex", "milp")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,21 +31,26 @@ class Yardstick:
     proven: bool = False
     contradictions: tuple[str, ...] = ()
     notice: str | None = None
+    refuted: tuple[str, ...] = ()
+    """The sources of the bounds in `contradictions`."""
+    on_trust: bool = False
+    """Whether `bound` is the word of a user's solver, which none of the suite's confirms."""
 
 
-def yardstick(results: Results, row: int) -> Yardstick:
-    """A bound that a feasible value refutes is reported, and then left out."""
+def yardstick(results: Results, row: int, discredited: Container[str] = ()) -> Yardstick:
+    """A bound that a feasible value refutes is reported and left out, as are the discredited."""
     subject, name = results.instances[row], results.names[row]
 
     def loss(value: float, reference: float) -> float:
         return gap(results.objective or "", value, reference, subject.users)
 
     best = max(_values(results, row), key=lambda each: (each.value, each.exact), default=None)
-    valid, contradictions = [], []
+    valid, contradictions, refuted = [], [], []
     for bound in _bounds(results, row):
         if best and loss(best.value, bound.value) < -OPTIMALITY_GAP:
             contradictions.append(f"{name}: {_contradiction(best, bound)}")
-        else:
+            refuted.append(bound.source)
+        elif bound.source not in discredited:
             valid.append(bound)
     tightest = min(valid, key=lambda each: each.value, default=None)
     known, notice = subject.best_known, None
@@ -53,7 +60,13 @@ def yardstick(results: Results, row: int) -> Yardstick:
             f"value, {known.value:.9g}"
         )
     proven = bool(best and tightest and loss(best.value, tightest.value) <= OPTIMALITY_GAP)
-    return Yardstick(best, tightest, proven, tuple(contradictions), notice)
+    own = (each for each in valid if each.source.partition("[")[0].strip() in _OWN_BOUNDS)
+    on_trust = tightest is not None and not any(
+        loss(tightest.value, each.value) <= OPTIMALITY_GAP for each in own
+    )
+    return Yardstick(
+        best, tightest, proven, tuple(contradictions), notice, tuple(refuted), on_trust
+    )
 
 
 def _values(results: Results, row: int) -> Iterator[Claim]:

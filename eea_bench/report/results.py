@@ -104,6 +104,10 @@ class Results:
         return self.counted & ~self.feasible & ~self.violating
 
     @cached_property
+    def cut_off(self) -> Bools:
+        return self.has_status("time-limit")
+
+    @cached_property
     def users(self) -> Floats:
         return np.array([each.users for each in self.instances], dtype=float)
 

@@ -41,11 +41,13 @@ class Standing:
     feasible: int
     violating: int
     optimal: int
+    cut_off: int
     gap: MeanGap
     worst_gap: tuple[float, float]
     charged_gap: MeanGap
     repaired_gap: MeanGap
     median_runtime_s: float
+    longest_runtime_s: float
     charged_runtime_s: float
     runtime_source: str
     metrics: Mapping[str, Estimate]
@@ -92,7 +94,7 @@ def _standing(
     counted, samples = results.counted[:, column], results.samples
     feasible, violating = results.feasible[:, column], results.violating[:, column]
     answered = feasible | violating
-    timed = results["runtime_s"][answered | results.has_status("time-limit")[:, column], column]
+    timed = results["runtime_s"][answered | results.cut_off[:, column], column]
     # One answer without a runtime voids the mean, which would otherwise be of the rest alone.
     sources = results["runtime_source"][answered if answered.any() else counted, column]
     source = RUNTIME_SOURCES[int(sources.max(initial=0))]
@@ -105,11 +107,13 @@ def _standing(
         feasible=int(feasible.sum()),
         violating=int(violating.sum()),
         optimal=int(gaps.optimal[:, column].sum()),
+        cut_off=int(results.cut_off[:, column].sum()),
         gap=MeanGap.of(gaps.plain, column, samples),
         worst_gap=(worst[0].max(), worst[1].max()) if feasible.any() else (math.nan, math.nan),
         charged_gap=MeanGap.of(gaps.charged, column, samples),
         repaired_gap=MeanGap.of(gaps.repaired, column, samples),
         median_runtime_s=float(np.median(timed)) if known else math.nan,
+        longest_runtime_s=float(timed.max()) if known else math.nan,
         charged_runtime_s=shifted_geometric_mean(runtimes[:, column]) if known else math.nan,
         runtime_source=source,
         metrics={

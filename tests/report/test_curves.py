@@ -30,7 +30,8 @@ def swept(folder, objective, metric):
         ("feasible", 50),
         ("violations", (2 + 10) / 4),
         ("mean_rate", 3 * 2 / 4),
-        ("runtime_s", (0.51 * 60.01) ** 0.5 - 0.01),
+        ("runtime_s", (0.51**3 * 60.01) ** 0.25 - 0.01),
+        ("charged_runtime_s", (0.51 * 60.01) ** 0.5 - 0.01),
     ],
 )
 def test_no_run_is_dropped_from_a_mean(tmp_path, metric, mean):

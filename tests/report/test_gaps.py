@@ -153,3 +153,32 @@ def test_solve_shows_the_gap_to_a_bound_and_objects_to_a_false_one(
     cli("generate", "--cells", 1, "--seed", 987, "--out", "net.json")
     finished = cli("solve", "net.json", "--plugin", "mine.py", "--solver", "mine")
     assert finished.status == status and words in finished.out + finished.err
+
+
+def test_runs_that_reached_the_time_limit_are_counted_and_named(tmp_path):
+    late = run(0, "slow", 1.0, status="time-limit", runtime_s=62.5)
+    written = reported(
+        tmp_path, [late, run(1, "slow", 1.0), exact(0, 2, "bnb"), exact(1, 2, "bnb")]
+    )
+    assert [written.summary[name]["Cut off"] for name in ("slow", "bnb")] == ["1/2", "0/2"]
+    assert "slow on 1 of 2 (longest 62.5 s)" in written.text.replace("\\", "")
+
+
+def test_a_users_bound_is_said_to_be_on_trust_until_the_suite_confirms_it(tmp_path):
+    alone = reported(tmp_path / "alone", [exact(0, 2.0, "mine")])
+    assert "the word of mine" in alone.text
+    assert "the word of mine" in (alone.folder / "tables/summary.tex").read_text()
+    confirmed = reported(tmp_path / "both", [exact(0, 2.0, "mine"), exact(0, 2.0, "bnb")])
+    assert "the word of" not in confirmed.text
+
+
+def test_a_solver_refuted_once_proves_nothing_elsewhere(tmp_path):
+    records = [
+        exact(0, 1.0, "liar"),
+        run(0, "other", 2.0),
+        exact(1, 1.0, "liar"),
+        run(1, "other", 1.0),
+    ]
+    written = reported(tmp_path, records)
+    assert len(written.report.contradictions) == 1
+    assert written.summary["other"]["Optimal"] == "unproven"

@@ -9,7 +9,7 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats
 from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import Curves
+from eea_bench.report.curves import RUNTIMES, Curves
 from eea_bench.report.figures.looks import looks
 from eea_bench.report.figures.parts import gap_title, label, legend, plain_log_ticks
 from eea_bench.report.grid import Axis, Grid, Value, value_text
@@ -108,7 +108,7 @@ def _x_axis(axes: Axes, axis: Axis, across: int) -> None:
 
 def _y_axis(leftmost: Sequence[Axes], analysis: Analysis, curves: Curves, short: bool) -> None:
     title = curves.metric.label
-    if curves.name == "runtime_s":
+    if curves.name in RUNTIMES:
         leftmost[0].set_yscale("log")
         plain_log_ticks(leftmost[0].yaxis)
     elif curves.name == "feasible":

@@ -95,6 +95,7 @@ def glossary(results: Results) -> Iterator[Block]:
         "threshold or not heard. An answer with any is not feasible: it has no gap, and its raw "
         "value may lie above the optimum.",
         "Optimal.": "Answers within 1e-6 of a bound, whichever solver proved the bound.",
+        "Cut off.": "Runs that reached or passed the time limit. Their answers count.",
         "Rank.": "By mean gap, among the solvers that were feasible on every instance.",
         "Mean and worst gap.": "Over feasible answers. Compare solvers that were not always "
         "feasible by the charged gap, the mean with 100% for each run without a feasible answer.",

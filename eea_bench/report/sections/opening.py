@@ -26,14 +26,26 @@ def alerts(analysis: Analysis) -> Iterator[Block]:
     yield from partial_alert(analysis.results)
     if analysis.contradictions:
         yield Alert(
-            "These results cannot all be true. Do not publish them. Each refuted bound is left "
-            "out of the gaps, and other bounds from its source are in doubt.",
+            "These results cannot all be true. Do not publish them. No bound from the source of "
+            "a refuted one enters the gaps.",
             "CONTRADICTION.",
         )
         yield _listed(analysis.contradictions)
     if analysis.failed_runs:
         failed = counted(analysis.failed_runs, "run")
         yield Alert("See 'Runs without an answer'.", f"{failed} ended in an error.")
+    if analysis.trust_warning:
+        yield Alert(analysis.trust_warning, "A bound is taken on trust.")
+    if cut_off := [each for each in analysis.standings if each.cut_off]:
+        listed = series(
+            f"{each.solver} on {each.cut_off:,} of {each.runs:,} "
+            f"(longest {number(each.longest_runtime_s)} s)"
+            for each in cut_off
+        )
+        yield Alert(
+            f"{listed}. Their answers count as they stand, and depend on the machine.",
+            "Runs reached the time limit:",
+        )
     if analysis.notices:
         yield Alert("", "A best-known value is beaten.")
         yield _listed(analysis.notices)

@@ -28,13 +28,23 @@ def gap_table(analysis: Analysis) -> Table:
         name="summary",
         caption=f"Gap to the {analysis.results.objective} optimum, feasibility and runtime",
         header=[
-            *("Solver", "Rank", "Feasible", "Optimal", "Mean gap", "95% interval", "Worst gap"),
+            *(
+                "Solver",
+                "Rank",
+                "Feasible",
+                "Optimal",
+                "Cut off",
+                "Mean gap",
+                "95% interval",
+                "Worst gap",
+            ),
             *("Charged gap", "Repaired gap", "Median time (s)", "SGM time (s)"),
         ],
         rows=[_gap_row(each, any_proven) for each in every],
-        notes=list(_gap_notes(every)),
+        notes=list(filter(None, [*_gap_notes(every), analysis.trust_warning])),
     )
     needed = {
+        "Cut off": any(each.cut_off for each in every),
         "95% interval": any(math.isfinite(sum(each.gap.interval)) for each in every),
         "Charged gap": any(each.feasible < each.runs for each in every),
         "Repaired gap": any(each.violating for each in every),
@@ -48,6 +58,7 @@ def _gap_row(each: Standing, any_proven: bool) -> list[str]:
         str(each.rank or NONE),
         f"{each.feasible}/{each.runs}",
         f"{each.optimal}/{each.runs}" if any_proven else "unproven",
+        f"{each.cut_off}/{each.runs}",
         *(
             _over_feasible(each, ends)
             for ends in (each.gap.ends, each.gap.interval, each.worst_gap)
@@ -55,7 +66,10 @@ def _gap_row(each: Standing, any_proven: bool) -> list[str]:
         gap_text(*each.charged_gap.ends),
         gap_text(*each.repaired_gap.ends) if each.violating else NONE,
         runtime_text(each.median_runtime_s, each.runtime_source),
-        runtime_text(each.charged_runtime_s, each.runtime_source),
+        # A time that holds the suite's charge for failed runs is not the user's own report.
+        runtime_text(each.charged_runtime_s, each.runtime_source)
+        if each.runtime_source != "self-reported" or each.feasible == each.runs
+        else NONE,
     ]
 
 
@@ -71,6 +85,8 @@ def runtime_text(runtime_s: float, source: str) -> str:
 
 
 def _gap_notes(every: Sequence[Standing]) -> Iterator[str]:
+    if any(each.cut_off for each in every):
+        yield "Cut off: runs that reached or passed the time limit."
     if any(0 < each.feasible < each.runs for each in every):
         yield "§ Over its feasible answers alone, which may be the easy instances."
     if any(each.feasible < each.runs for each in every):

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import Curves, Mean
+from eea_bench.report.curves import RUNTIMES, Curves, Mean
 from eea_bench.report.document import Block, Heading, Paragraph, Picture, Table
 from eea_bench.report.figures.curves import draw_curves
 from eea_bench.report.grid import Grid, value_text
 from eea_bench.report.sections.charts import left_out
-from eea_bench.report.wording import NONE, gap_text, number, percent
+from eea_bench.report.wording import NONE, gap_text, number, percent, series
 
 _POLICIES = {
     "drop": " They are dropped before any solver runs, which raises the averages of the rest.",
@@ -26,6 +26,8 @@ def curve_picture(analysis: Analysis, grid: Grid, curves: Curves) -> Picture:
     means = [mean for by_solver in curves.means.values() for mean in by_solver.values()]
     if any(each.violating or each.unanswered for each in means):
         sentences.append("A hollow marker is a point where not every run was feasible.")
+    if cut_off := [each.solver for each in analysis.standings if each.cut_off]:
+        sentences.append(f"Some runs of {series(cut_off)} reached the time limit.")
     if curves.name == "gap" and not analysis.all_proven:
         sentences.append(
             "Lines are gaps to the best known values; a band reaches up to the gaps to the "
@@ -53,6 +55,7 @@ def curve_table(analysis: Analysis, grid: Grid, curves: Curves) -> Table:
         "±": "± gives the 95% interval.",
         "†": "† Some answers break SINR thresholds.",
         "‡": "‡ Some runs gave no answer.",
+        "§": "§ Some runs reached the time limit.",
     }
     used = [note for mark, note in notes.items() if mark in printed]
     rule = [curves.metric.rule] * ("†" in printed or "‡" in printed)
@@ -80,10 +83,12 @@ def _cell(metric: str, each: Mean) -> str:
         text = gap_text(each.mean / 100, each.mean_high / 100).removesuffix("%")
         margin = percent(each.margin / 100) if each.margin > 0 else "0"
     else:
-        text = number(each.mean, 2 if metric == "runtime_s" else 4)
+        text = number(each.mean, 2 if metric in RUNTIMES else 4)
         margin = number(each.margin, 2) if each.margin > 0 else "0"
     text += f" ± {margin}" * (margin != "0")
-    return text + "†" * bool(each.violating) + "‡" * bool(each.unanswered)
+    return (
+        text + "†" * bool(each.violating) + "‡" * bool(each.unanswered) + "§" * bool(each.cut_off)
+    )
 
 
 def outage_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
