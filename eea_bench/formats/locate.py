@@ -35,6 +35,8 @@ def instance_files(path: str | os.PathLike[str]) -> list[Path]:
     if not path.is_dir():
         return [path]
     visible = [each for each in path.iterdir() if not each.name.startswith(".")]
+    if (path / "results.jsonl").exists():  # A comparison has put its own files here too.
+        visible = [each for each in visible if each.name != "run.json"]
     files = [each for each in visible if instance_stem(each) and not each.is_dir()]
     if not files:
         folders = ", ".join(sorted(str(each) for each in visible if each.is_dir())[:5])

@@ -159,4 +159,4 @@ def _apply(
     # Huge multipliers could lower the bound by rounding alone, so that rounding is added.
     size = len(stations) * np.abs(multiplier).sum() + np.abs(list(best.values())).sum()
     bound = multiplier.sum() + sum(best.values()) + _ROUNDING * (multiplier.size + len(best)) * size
-    return bound, {n: loads[n][bound - best[n] + each > cutoff] for n, each in values.items()}
+    return bound, {n: loads[n][bound - (best[n] - each) > cutoff] for n, each in values.items()}

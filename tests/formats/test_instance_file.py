@@ -155,3 +155,9 @@ def test_exports_of_version_1_open(cli):
         ("export.csv", ["--long", "user,station,gain_db", "--stations", STORED / "export.csv"]),
     ):
         assert imported(cli, STORED / name, *flags)[0].digest == STORED_DIGEST
+
+
+def test_a_folder_that_also_holds_results_is_still_a_folder_of_instances(cli):
+    cli("generate", "--out", "both", "--cells", 1)
+    for _ in range(2):
+        assert cli("compare", "both", "--solvers", "max-sinr", "--out", "both").status == 0

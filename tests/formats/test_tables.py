@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from eea_bench import load
 from tests.formats.samples import (
     GAINS,
     STATIONS,
@@ -212,3 +213,15 @@ def test_a_broken_cell_in_a_workbook_is_not_a_blank(cli, tmp_path, cell, cause):
     rows = sheet_rows()
     rows[4][2] = cell
     assert cause in refusal(cli, write_workbook(tmp_path / "t.xlsx", Gains=rows))
+
+
+def test_an_empty_edge_column_is_left_out_with_a_warning(cli, tmp_path):
+    (tmp_path / "g.csv").write_text(",-110,-90\n,-100,-80\n,-99,-91\n,-99,-92\n")
+    done = cli("import", "g.csv", "--out", "g.json", "--values", "gain-db")
+    assert done.status == 0 and "left out 1 empty column" in done.err
+
+
+def test_two_tabbed_columns_with_decimal_commas_and_blanks(cli, tmp_path):
+    (tmp_path / "g.tsv").write_text("-100,5\t-110,25\n-99,1\t-111,1\n-102,2\t\n")
+    assert cli("import", "g.tsv", "--out", "g.json", "--values", "gain-db").status == 0
+    assert load("g.json").gain_db.tolist() == [[-100.5, -99.1, -102.2], [-110.25, -111.1, -np.inf]]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import eea_bench
 from eea_bench import Scenario, generate
+from eea_bench.proof import checker
 from eea_bench.proof.verdict import check_proof
 from tests.networks import problem_of, proof_of, shipped
 
@@ -127,3 +128,12 @@ def test_trees_that_share_a_station_must_be_regions():
         tree_is_region=np.zeros(2, dtype=bool),
     )
     assert "several trees" in verdict_on(problem.instance, solution.assignment, halves).reason
+
+
+def test_a_cutoff_a_hair_under_the_bound_leaves_each_station_its_best_load():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        station = checker._Station(np.arange(2), rng.random(2), np.ones(3), rng.random(3), None)
+        arguments = {0: station, 1: station}, dict.fromkeys((0, 1), np.arange(3)), rng.random(2)
+        bound, _ = checker._apply(*arguments, -np.inf)
+        assert checker._apply(*arguments, np.nextafter(bound, 0))[1][0].size == 1

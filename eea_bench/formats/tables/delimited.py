@@ -84,7 +84,12 @@ def _separator(head: list[str]) -> str:
     def usual(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(line)) for line in lines) > len(lines)
 
-    if usual(lambda line: "\t" in line.strip() and not re.search(r"[,;]\t|\t[,;]", line)):
+    def is_tabbed(line: str) -> bool:
+        # A tab at the edge is stray, unless the one number beside it has a blank neighbour.
+        lone = re.fullmatch(r"\t*[-+−]?\d+(,\d+)?\t*", line)
+        return "\t" in (line if lone else line.strip()) and not re.search(r"[,;]\t|\t[,;]", line)
+
+    if usual(is_tabbed):
         return "\t"
     for separator in ";|":
         if usual(partial(_splits_off_number, separator)):

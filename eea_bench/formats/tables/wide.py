@@ -59,6 +59,12 @@ def read_grid(layout: Layout, columns: list[int], label_column: int | None = Non
     matrix = np.frombuffer(values).reshape(len(rows), len(columns))
     keep = _real_columns(layout, columns, filled.tolist())
     if len(keep) < len(columns):
+        if not layout.names:
+            logger.warning(
+                "left out %d empty column(s) at the edge; write NaN in one that stands for a "
+                "station or a user",
+                len(columns) - len(keep),
+            )
         matrix, columns = matrix[:, keep], [columns[at] for at in keep]
     names = [layout.names[column] for column in columns] if layout.names else None
     return Grid(matrix, labels or None, names, rows, columns)
