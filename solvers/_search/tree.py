@@ -91,8 +91,8 @@ class Tree:
         falls = [max(node.bound - max(child.bound, self._cutoff()), 0.0) for child in children]
         self.brancher.learn(split, falls)
         self.nodes += 1
-        account = node.account
-        account.station, account.load = split.station, split.load
-        account.children = tuple(child.account for child in children)
+        if self.account is not None:  # Linked to the root, every node's multipliers stay in memory.
+            node.account.station, node.account.load = split.station, split.load
+            node.account.children = tuple(child.account for child in children)
         for child in children:
             self.put(child)

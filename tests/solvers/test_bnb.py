@@ -1,5 +1,7 @@
 """The branch and bound, against brute force, `milp` and the reference optima."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -105,6 +107,16 @@ def test_a_station_with_thousands_of_users_is_proven():
     problem = problem_of(generate(Scenario(cells=1, users=1500, threshold_db=-20)))
     found = problem.value(shipped("local-search")(problem).assignment)
     assert not solve_and_check(problem, found).timed_out
+
+
+@pytest.mark.parametrize("wants_proof", [False, True])
+def test_finished_nodes_are_kept_only_for_a_proof(wants_proof):
+    problem = replace(problem_of(generate(seed=8)), wants_proof=wants_proof)
+    part = shipped_module("_search.parts").split(problem)[0][-1]
+    search = shipped_module("_search.schedule").begin(problem, part).search
+    search.step()
+    assert search.tree.nodes == 1
+    assert bool(search.root.account.children) == wants_proof
 
 
 def test_depth_first_when_memory_is_full_gives_the_same_optimum(monkeypatch):
