@@ -15,7 +15,7 @@ from ._ratios import ratios_of, strongest_links
 _RELATIVE_GAP = 1e-8
 # What Pyomo takes to build a variable with its share of the constraints and hand it over.
 _BUILD_S_PER_VARIABLE = 1e-4
-# HiGHS and Pyomo together need some 6 kB for each.
+# However long the time limit, Pyomo and HiGHS must hold the model in memory.
 _MOST_VARIABLES = 1_000_000
 
 
@@ -104,6 +104,15 @@ def _follow(highs: Any, model: Any, on_progress: Callable[[Result], None]) -> No
 
     highs._solver_model.cbMipImprovingSolution += on_solution
     highs._solver_model.cbMipInterrupt += on_poll
+
+
+def chosen_links(problem: Problem, model: Any) -> Ints:
+    """The assignment in a model's whole-numbered x_nk. A user with no x has only one link."""
+    assignment = strongest_links(problem)
+    for (station, user), x in model.x.items():
+        if x.value > 0.5:
+            assignment[user] = station
+    return assignment
 
 
 def solve_ratio_model(

@@ -9,6 +9,13 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
+def first_highest(score: Floats, first: Ints) -> Ints:
+    """Where each group of scores first has its highest. Group i starts at `first[i]`."""
+    highest = np.repeat(np.maximum.reduceat(score, first), np.diff(first, append=score.size))
+    winners = np.flatnonzero(score == highest)
+    return winners[np.searchsorted(winners, first)]
+
+
 @dataclass(frozen=True)
 class LinkList:
     """Links by user, then by station. User k has those from `first[k]` on."""
@@ -32,5 +39,4 @@ class LinkList:
 
     def best_station(self, score: Floats) -> Ints:
         """Each user's best station; the lowest index wins a tie."""
-        winners = np.flatnonzero(score == self.best_score(score)[self.user])
-        return self.station[winners[np.searchsorted(winners, self.first)]]
+        return self.station[first_highest(score, self.first)]

@@ -8,7 +8,7 @@ from ._ratios import divisor_offset, strongest_links
 @solver("bnb")
 def bnb(problem: Problem) -> Solution:
     """Exact: Lagrangian branch and bound over the stations' loads, with a proof on request."""
-    divisor_offset(problem)
+    divisor_offset(problem)  # Declines `log-ee` before paying for Numba.
     from ._search.certificate import proof_arrays
     from ._search.parts import split, time_to_split
     from ._search.schedule import advance, begin

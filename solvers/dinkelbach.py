@@ -7,9 +7,9 @@ import numpy as np
 
 from eea_bench import Problem, Solution, solver
 
-from ._highs import require_buildable, solve_ratio_model
-from ._links import Floats, Ints
-from ._ratios import Ratio, ratios_of, strongest_links
+from ._highs import chosen_links, require_buildable, solve_ratio_model
+from ._links import Floats
+from ._ratios import Ratio, ratios_of
 
 
 @solver("dinkelbach")
@@ -19,7 +19,7 @@ def dinkelbach(problem: Problem) -> Solution:
     Iterating the parameters is exact for one ratio only, so here they are variables.
     """
     require_buildable(problem, model_size(problem), cost=2.0)
-    return solve_ratio_model(problem, build_model, _read_assignment)
+    return solve_ratio_model(problem, build_model, chosen_links)
 
 
 def model_size(problem: Problem) -> int:
@@ -79,11 +79,3 @@ def _best_given(ratio: Ratio, taken: bool) -> Floats:
         if (improved <= best).all():
             return best
         best = np.maximum(best, improved)
-
-
-def _read_assignment(problem: Problem, model: Any) -> Ints:
-    assignment = strongest_links(problem)
-    for (station, user), x in model.x.items():
-        if x.value > 0.5:
-            assignment[user] = station
-    return assignment

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from eea_bench import Problem, Solution, solver
 
-from ._fairness import useful_links
+from ._fairness import seat_costs, useful_links
 from ._ratios import strongest_links
 
 
@@ -41,8 +41,7 @@ def _descend_log_ee(problem: Problem) -> Solution:
     gains = np.split(np.log(links.take(problem.weight)), links.first[1:])
     assignment = links.best_station(links.take(problem.sinr))
     load = np.bincount(assignment, minlength=problem.weight.shape[0])
-    count = np.arange(assignment.size + 1)
-    seat_cost = np.diff(count * np.log(np.maximum(count, 1)))
+    seat_cost = seat_costs(assignment.size)
     moved = True
     while moved and problem.time_left_s() > 0:
         moved = False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._links import Floats, Ints
+from .._links import Floats, Ints, first_highest
 
 
 class Graph(NamedTuple):
@@ -63,6 +63,4 @@ def link_stations(graph: Graph) -> Ints:
 
 def best_options(graph: Graph, score: Floats) -> Ints:
     """The choice that gives each user its option with the highest score."""
-    highest = np.maximum.reduceat(score, graph.first[:-1])
-    winners = np.flatnonzero(score == np.repeat(highest, np.diff(graph.first)))
-    return winners[np.searchsorted(winners, graph.first[:-1])]
+    return first_highest(score, graph.first[:-1])

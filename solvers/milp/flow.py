@@ -6,8 +6,8 @@ import numpy as np
 
 from eea_bench import Problem, Solution
 
-from .._fairness import useful_links
-from .._highs import run_highs
+from .._fairness import seat_costs, useful_links
+from .._highs import chosen_links, run_highs
 from .._ratios import strongest_links
 
 
@@ -36,8 +36,7 @@ def build_model(problem: Problem) -> Any:
         model.rows.add(
             users == pyo.quicksum(model.seat[station, j] for j in range(degree[station]))
         )
-    load = np.arange(max(degree) + 1)
-    seat_cost = np.diff(load * np.log(np.maximum(load, 1))).tolist()
+    seat_cost = seat_costs(max(degree)).tolist()
     log_weight = np.log(links.take(problem.weight)).tolist()
     model.objective = pyo.Objective(
         expr=pyo.quicksum(gain * x for gain, x in zip(log_weight, served, strict=True))
@@ -51,13 +50,10 @@ def solve(problem: Problem) -> Solution:
     model = build_model(problem)
     # The simplex method ends at a vertex, so x needs no rounding.
     result = run_highs(problem, model, solver="simplex")
-    assignment = strongest_links(problem)
     if result.timed_out:
         best_alone = problem.weight.max(axis=0, where=problem.permitted, initial=0)
-        return Solution(assignment, float(np.log(best_alone).sum()), timed_out=True)
-    for (station, user), x in model.x.items():
-        if x.value > 0.5:
-            assignment[user] = station
+        return Solution(strongest_links(problem), float(np.log(best_alone).sum()), timed_out=True)
+    assignment = chosen_links(problem, model)
     assert result.bound is not None
     # HiGHS accepts reduced costs that are wrong by up to 1e-7 for each user.
     return Solution(assignment, result.bound + 1e-7 * assignment.size)
