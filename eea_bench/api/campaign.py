@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from eea_bench.formats.results_folder import RESULTS
 from eea_bench.formats.text import slug
 from eea_bench.run.campaign import Execution, carry_out
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.manifest import ListedSolver, Manifest, read_manifest
 from eea_bench.run.plan import Plan
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import RESULTS, find_records, read_records
+from eea_bench.run.records_file import find_records, read_records
 from eea_bench.run.settings import Settings
 from eea_bench.run.store import locked
 

@@ -11,6 +11,7 @@ from eea_bench.formats.documents import parse_json, require_version
 from eea_bench.formats.files import reading
 from eea_bench.formats.json_size import read_json_bytes
 from eea_bench.formats.numbering import Numbering, interpret, user_counts
+from eea_bench.formats.results_folder import RECORD_VERSION
 from eea_bench.formats.text import marked_encoding
 from eea_bench.formats.variable import Variable, listing
 from eea_bench.model.arrays import Ints
@@ -19,7 +20,6 @@ from eea_bench.model.errors import InputError, require_number, shown, unknown
 from eea_bench.model.instance import Instance
 from eea_bench.model.objectives import OBJECTIVES
 
-RECORD_VERSION = 1
 ANSWER_ENDINGS = (".json", ".mat", ".npy", ".npz", ".csv", ".tsv", ".txt", ".xlsx")
 MAX_JSON_ANSWER_BYTES = 1 << 27
 

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from eea_bench.formats.instance_file import ENDINGS, instance_stem, read_instance
+from eea_bench.formats.results_folder import MANIFEST, RESULTS
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.model.errors import InputError
 from eea_bench.model.instance import Instance
@@ -35,8 +36,8 @@ def instance_files(path: str | os.PathLike[str]) -> list[Path]:
     if not path.is_dir():
         return [path]
     visible = [each for each in path.iterdir() if not each.name.startswith(".")]
-    if (path / "results.jsonl").exists():  # A comparison has put its own files here too.
-        visible = [each for each in visible if each.name != "run.json"]
+    if (path / RESULTS).exists():  # A comparison has put its own files here too.
+        visible = [each for each in visible if each.name != MANIFEST]
     files = [each for each in visible if instance_stem(each) and not each.is_dir()]
     if not files:
         folders = ", ".join(sorted(str(each) for each in visible if each.is_dir())[:5])

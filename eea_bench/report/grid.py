@@ -9,10 +9,10 @@ import msgspec
 import numpy as np
 
 from eea_bench.formats.documents import convert
+from eea_bench.formats.results_folder import MANIFEST
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import located
 from eea_bench.report.results import Results
-from eea_bench.run.manifest import FILE_NAME
 from eea_bench.scenario.settings import Scenario
 
 Value = bool | int | float | str | None
@@ -105,7 +105,7 @@ def grid_of(results: Results) -> Grid | None:
     swept = {tuple(each.point) for each in tags}
     if len(swept) != 1 or len(settings := swept.pop()) not in (1, 2):
         return None
-    with located(f"{FILE_NAME}: study"):
+    with located(f"{MANIFEST}: study"):
         study = convert((results.manifest and results.manifest.study) or {}, StoredStudy)
     x, series = [*(_axis(setting, tags) for setting in settings), None][:2]
     assert x is not None

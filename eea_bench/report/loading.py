@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.metrics import RATE_QUANTILE_LEVELS
@@ -24,7 +25,7 @@ from eea_bench.report.results import (
 )
 from eea_bench.run.manifest import Manifest, read_manifest
 from eea_bench.run.record import Environment, Record
-from eea_bench.run.records_file import RESULTS, read_records
+from eea_bench.run.records_file import read_records
 
 logger = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ import msgspec
 
 from eea_bench.formats.documents import convert, parse_json, require_format
 from eea_bench.formats.files import read_bytes, reading, write_bytes
+from eea_bench.formats.results_folder import MANIFEST
 
 FORMAT = "eea-results"
 VERSION = 1
-FILE_NAME = "run.json"
 
 
 class ListedSolver(msgspec.Struct, frozen=True):
@@ -30,12 +30,12 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    write_bytes(folder / FILE_NAME, msgspec.json.format(msgspec.json.encode(manifest)) + b"\n")
+    write_bytes(folder / MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)) + b"\n")
 
 
 def read_manifest(folder: Path) -> Manifest | None:
     """None if the folder has none, as when `results.jsonl` was copied alone."""
-    path = folder / FILE_NAME
+    path = folder / MANIFEST
     if not path.exists():
         return None
     with reading(path):

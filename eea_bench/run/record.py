@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import msgspec
 
-from eea_bench.formats.answers import RECORD_VERSION
+from eea_bench.formats.results_folder import RECORD_VERSION
 from eea_bench.model.metrics import Metrics
 from eea_bench.model.outage import Shortfall
 

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import msgspec
 
-from eea_bench.formats.answers import RECORD_VERSION
 from eea_bench.formats.documents import require_version
 from eea_bench.formats.files import reading
+from eea_bench.formats.results_folder import RECORD_VERSION, RESULTS
 from eea_bench.formats.text import marked_encoding
 from eea_bench.model.errors import InputError, located
 from eea_bench.run.record import Record
 
 logger = logging.getLogger(__name__)
 
-RESULTS = "results.jsonl"
 SET_ASIDE = "set-aside.jsonl"
 
 

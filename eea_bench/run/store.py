@@ -14,12 +14,13 @@ from filelock import FileLock, Timeout
 from msgspec.structs import replace
 
 from eea_bench.formats.files import replacing, write_bytes
+from eea_bench.formats.results_folder import RESULTS
 from eea_bench.formats.text import slug
 from eea_bench.model.errors import InputError
 from eea_bench.run.job import Outcome
 from eea_bench.run.plan import Planned
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import RESULTS, SET_ASIDE, Line, scan
+from eea_bench.run.records_file import SET_ASIDE, Line, scan
 
 logger = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from eea_bench.api.campaign import report_on
 from eea_bench.cli.printing import print_comparison
+from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.errors import InputError
-from eea_bench.run.records_file import RESULTS
 from eea_bench.run.store import locked
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from eea_bench.formats.results_folder import RESULTS
 from eea_bench.report import compose
 from eea_bench.report.analysis import Analysis, analyse
 from eea_bench.report.curves import Curves, curves
@@ -21,7 +22,6 @@ from eea_bench.report.paper.figure3 import draw_convergence
 from eea_bench.report.paper.verdicts import RULE
 from eea_bench.report.sections import failures, opening, sweep
 from eea_bench.report.wording import counted, series
-from eea_bench.run.records_file import RESULTS
 
 _TITLE = "The study of arXiv:1607.01085, reproduced"
 _ENOUGH_DROPS = 100
