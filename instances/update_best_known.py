@@ -8,7 +8,7 @@ from pathlib import Path
 
 import eea_bench
 from eea_bench.formats.best_known import BestKnown, read_best_known, write_best_known
-from eea_bench.model.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
 
 HERE = Path(__file__).parent
 EXACT_SOLVERS = {"sum-ee": "bnb", "relaxed-ee": "bnb", "log-ee": "milp"}

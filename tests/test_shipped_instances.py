@@ -4,7 +4,7 @@ import pytest
 
 import eea_bench
 from eea_bench.formats.best_known import shipped_best_known
-from eea_bench.model.objectives import OBJECTIVES, OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OBJECTIVES, OPTIMALITY_GAP, gap
 from tests.places import ROOT
 
 FOLDER = ROOT / "instances"

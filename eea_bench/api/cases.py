@@ -8,7 +8,7 @@ from functools import partial
 from eea_bench.formats.instance_file import instance_stem, read_instance
 from eea_bench.formats.locate import instance_files
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.run.plan import Case
 
 logger = logging.getLogger(__name__)

@@ -11,9 +11,9 @@ from eea_bench.formats.files import replacing_together, require_distinct
 from eea_bench.formats.instance_file import ENDINGS, instance_stem, read_instance, write_instance
 from eea_bench.formats.locate import instance_files, is_folder_name, resolve
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.instance import Instance
-from eea_bench.model.outage import describe_outage, users_in_outage
-from eea_bench.model.problem import NotApplicable, Problem
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.outage import describe_outage, users_in_outage
+from eea_bench.model.problem.problem import NotApplicable, Problem
 from eea_bench.registry.importing import shipped_module
 
 MODELS = ("milp", "dinkelbach")

@@ -9,7 +9,7 @@ from pathlib import Path
 from eea_bench.api.cases import InstanceSource
 from eea_bench.formats.locate import load
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue, Plugin
 from eea_bench.registry.code import load_function
 from eea_bench.registry.decorator import SolverFunction

@@ -11,7 +11,7 @@ from eea_bench.formats.instance_file import FORMAT, name_from
 from eea_bench.formats.tables.cells import folded
 from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.run.job import Attempt
 from eea_bench.run.plan import Case
 

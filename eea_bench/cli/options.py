@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from eea_bench.model.objectives import OBJECTIVES
+from eea_bench.model.problem.objectives import OBJECTIVES
 from eea_bench.run.campaign import Execution
 from eea_bench.run.settings import Settings, parse_memory_mib
 

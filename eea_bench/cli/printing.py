@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from eea_bench.api.campaign import Comparison
 from eea_bench.formats.text import printable
-from eea_bench.model.metrics import Metrics
-from eea_bench.model.outage import Shortfall
+from eea_bench.model.network.outage import Shortfall
+from eea_bench.model.problem.metrics import Metrics
 
 Field = tuple[str, object]
 

@@ -14,7 +14,7 @@ from eea_bench.formats.tables.table import Row, Table
 from eea_bench.formats.tables.wide import read_grid
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 
 logger = logging.getLogger(__name__)
 

@@ -15,10 +15,10 @@ from eea_bench.formats.results_folder import RECORD_VERSION
 from eea_bench.formats.text import marked_encoding
 from eea_bench.formats.variable import Variable, listing
 from eea_bench.model.arrays import Ints
-from eea_bench.model.assignment import as_assignment
 from eea_bench.model.errors import InputError, require_number, shown, unknown
-from eea_bench.model.instance import Instance
-from eea_bench.model.objectives import OBJECTIVES
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.assignment import as_assignment
+from eea_bench.model.problem.objectives import OBJECTIVES
 
 ANSWER_ENDINGS = (".json", ".mat", ".npy", ".npz", ".csv", ".tsv", ".txt", ".xlsx")
 MAX_JSON_ANSWER_BYTES = 1 << 27

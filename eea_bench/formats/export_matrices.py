@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 
 FORMAT = "eea-export"
 VERSION = 1

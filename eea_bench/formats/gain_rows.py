@@ -10,7 +10,7 @@ from eea_bench.formats.documents import MAX_NESTING, parse_json
 from eea_bench.formats.text import decode, marked_encoding
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.instance import MAX_GAINS
+from eea_bench.model.network.instance import MAX_GAINS
 
 MAX_OTHER_BYTES = 1 << 27
 """For all of an instance but its gains."""

@@ -17,8 +17,8 @@ from eea_bench.formats.json_size import read_json_bytes, within_json_limits
 from eea_bench.formats.npz import read_npz
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.instance import Instance
-from eea_bench.model.station import Station
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.station import Station
 
 FORMAT = "eea-instance"
 VERSION = 1

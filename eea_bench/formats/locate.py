@@ -9,7 +9,7 @@ from eea_bench.formats.instance_file import ENDINGS, instance_stem, read_instanc
 from eea_bench.formats.results_folder import MANIFEST, RESULTS
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 
 logger = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from eea_bench.formats.variable import describe_shape
 from eea_bench.model.arrays import Floats, Ints
-from eea_bench.model.assignment import as_assignment
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
-from eea_bench.model.outage import shortfalls
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.outage import shortfalls
+from eea_bench.model.problem.assignment import as_assignment
 
 # MILP solvers call a variable whole when it is this close.
 _INTEGRALITY = 1e-5

@@ -13,7 +13,7 @@ from eea_bench.formats.files import reading, replacing
 from eea_bench.formats.npz import read_npz
 from eea_bench.model.arrays import Bools, Floats, Ints
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 
 FORMAT = "eea-proof"
 VERSION = 1

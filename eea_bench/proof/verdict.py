@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from eea_bench.model.instance import Instance
-from eea_bench.model.judge import Verdict
-from eea_bench.model.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.judge import Verdict
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
 from eea_bench.proof.checker import BadProof, proven_bound
 from eea_bench.proof.proof import Proof
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eea_bench.model.arrays import Bools, Floats
-from eea_bench.model.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
 from eea_bench.report.references import Claim, Yardstick
 from eea_bench.report.results import Results
 

@@ -11,8 +11,8 @@ import numpy as np
 from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.metrics import RATE_QUANTILE_LEVELS
-from eea_bench.model.objectives import require_objective
+from eea_bench.model.problem.metrics import RATE_QUANTILE_LEVELS
+from eea_bench.model.problem.objectives import require_objective
 from eea_bench.report.results import (
     METRICS,
     RATE_EDGES,

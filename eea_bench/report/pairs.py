@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from eea_bench.model.arrays import Floats, Ints
-from eea_bench.model.objectives import OPTIMALITY_GAP
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP
 from eea_bench.report.standings import Standing
 from eea_bench.report.statistics import (
     SIGNIFICANCE,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from eea_bench.model.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
 from eea_bench.report.results import Results
 
 SHIPPED = "the shipped best-known answer"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eea_bench.model.arrays import Floats, Ints
-from eea_bench.model.objectives import OPTIMALITY_GAP
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP
 from eea_bench.report.gaps import Gaps, Span
 from eea_bench.report.results import METRICS, RUNTIME_SOURCES, Results
 from eea_bench.report.statistics import Estimate, estimate, shifted_geometric_mean

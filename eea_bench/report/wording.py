@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from eea_bench.model.objectives import OPTIMALITY_GAP
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP
 
 NONE = "–"
 

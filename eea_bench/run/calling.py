@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from eea_bench.model.assignment import as_assignment
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.instance import Instance
-from eea_bench.model.problem import NotApplicable, Problem, Solution
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.assignment import as_assignment
+from eea_bench.model.problem.problem import NotApplicable, Problem, Solution
 from eea_bench.registry.decorator import SolverFunction
 from eea_bench.registry.kinds import typed_arguments
 from eea_bench.run.clock import Clock

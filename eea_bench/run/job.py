@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.registry.code import Code
 from eea_bench.registry.registered import Configured
 from eea_bench.run.record import Record

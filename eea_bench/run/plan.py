@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, field
 from typing import Any, Protocol
 
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.model.version import __version__
 from eea_bench.registry.registered import Configured
 from eea_bench.run.job import Attempt

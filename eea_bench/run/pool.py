@@ -15,7 +15,7 @@ from functools import cache
 from pathlib import Path
 
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.run import reaper
 from eea_bench.run.job import Attempt, Job, Outcome
 from eea_bench.run.process import WorkerProcess

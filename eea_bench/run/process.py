@@ -12,7 +12,7 @@ from typing import Any
 
 import platformdirs
 
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.registry.child import child_command, death, kill_group
 from eea_bench.registry.code import Code
 from eea_bench.run.job import Attempt, Call, Checkpoint

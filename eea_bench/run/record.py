@@ -5,8 +5,8 @@ from typing import Any, Literal
 import msgspec
 
 from eea_bench.formats.results_folder import RECORD_VERSION
-from eea_bench.model.metrics import Metrics
-from eea_bench.model.outage import Shortfall
+from eea_bench.model.network.outage import Shortfall
+from eea_bench.model.problem.metrics import Metrics
 
 FORMAT = "eea-run"
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from eea_bench.formats.best_known import shipped_best_known
-from eea_bench.model.instance import Instance
-from eea_bench.model.judge import judge
-from eea_bench.model.objectives import OPTIMALITY_GAP, gap
-from eea_bench.model.outage import describe_outage, users_in_outage
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.outage import describe_outage, users_in_outage
+from eea_bench.model.problem.judge import judge
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
 from eea_bench.run.environment import this_environment
 from eea_bench.run.job import Attempt, Job, Outcome
 from eea_bench.run.record import Record, Reference, Status

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from eea_bench.model.errors import InputError, require_number, require_whole, shown
-from eea_bench.model.objectives import require_objective
+from eea_bench.model.problem.objectives import require_objective
 from eea_bench.scenario.drop import MAX_SEED
 
 DEFAULT_TIME_LIMIT_S = 60.0

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.registry.child import kill_group, take_pipes
 from eea_bench.registry.code import load_function
 from eea_bench.registry.decorator import SolverFunction

@@ -10,7 +10,7 @@ import msgspec
 
 from eea_bench.api.campaign import Comparison, default_folder, run_and_report
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.grid import DropTags
 from eea_bench.run.campaign import Execution

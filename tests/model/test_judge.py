@@ -10,8 +10,8 @@ import pytest
 
 import eea_bench
 from eea_bench import InputError, Instance, Station, judge
-from eea_bench.model.objectives import gap
-from eea_bench.model.outage import apply_outage_policy
+from eea_bench.model.network.outage import apply_outage_policy
+from eea_bench.model.problem.objectives import gap
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 
 # Two picos of 1 W that draw 10 W, and 1e-13 W of noise.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
-from eea_bench.model.metrics import Metrics
+from eea_bench.model.problem.metrics import Metrics
 from eea_bench.report.write import Report, write_report
 from eea_bench.run.manifest import ListedSolver, Manifest, write_manifest
 from eea_bench.run.record import Environment, Record

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import eea_bench
-from eea_bench.model.objectives import OBJECTIVES, gap
+from eea_bench.model.problem.objectives import OBJECTIVES, gap
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.run.job import make_job
 from eea_bench.run.pool import Pool

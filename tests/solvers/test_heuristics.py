@@ -5,7 +5,7 @@ import pytest
 
 import eea_bench
 from eea_bench import Scenario, generate
-from eea_bench.model.objectives import gap
+from eea_bench.model.problem.objectives import gap
 from tests.networks import problem_of, shipped
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 

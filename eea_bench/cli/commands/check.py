@@ -11,8 +11,8 @@ from eea_bench.cli.answer_options import add_answer_options
 from eea_bench.cli.printing import print_fields, verdict_fields
 from eea_bench.formats.answers import read_answer
 from eea_bench.formats.locate import load
-from eea_bench.model.judge import judge
-from eea_bench.model.objectives import OBJECTIVES
+from eea_bench.model.problem.judge import judge
+from eea_bench.model.problem.objectives import OBJECTIVES
 from eea_bench.proof.proof import read_proof
 from eea_bench.proof.verdict import check_proof
 

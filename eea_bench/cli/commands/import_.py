@@ -12,10 +12,14 @@ from eea_bench.formats.importing.channels import Channels, Request, origin_of, r
 from eea_bench.formats.importing.summary import Summary, describe_stations
 from eea_bench.formats.instance_file import ENDINGS, instance_stem, name_from, write_instance
 from eea_bench.formats.locate import is_folder_name
-from eea_bench.model.deployment import AXES, DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.gains import MEANINGS
-from eea_bench.model.outage import OUTAGE_POLICIES, apply_outage_policy, describe_outage_policy
+from eea_bench.model.network.deployment import AXES, DEFAULT_THRESHOLD_DB, Deployment
+from eea_bench.model.network.gains import MEANINGS
+from eea_bench.model.network.outage import (
+    OUTAGE_POLICIES,
+    apply_outage_policy,
+    describe_outage_policy,
+)
 
 logger = logging.getLogger(__name__)
 

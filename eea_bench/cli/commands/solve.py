@@ -12,7 +12,7 @@ from eea_bench.formats.files import require_distinct
 from eea_bench.formats.locate import load
 from eea_bench.formats.text import printable
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.proof.proof import proof_for, require_proof_path, write_proof
 from eea_bench.report.figures.association import require_mappable, write_map
 from eea_bench.report.gaps import Gaps, measure_gaps

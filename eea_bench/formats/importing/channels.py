@@ -18,10 +18,10 @@ from eea_bench.formats.instance_file import name_from
 from eea_bench.formats.tables.cells import Notation, folded
 from eea_bench.formats.tables.long import Measurements, read_long
 from eea_bench.model.arrays import Floats
-from eea_bench.model.deployment import Deployment, likely_station_axis
 from eea_bench.model.errors import InputError, located
-from eea_bench.model.gains import Declared, to_gain_db
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.deployment import Deployment, likely_station_axis
+from eea_bench.model.network.gains import Declared, to_gain_db
+from eea_bench.model.network.instance import Instance
 from eea_bench.model.version import __version__
 
 logger = logging.getLogger(__name__)

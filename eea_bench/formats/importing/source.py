@@ -14,7 +14,7 @@ from eea_bench.formats.tables.table import Table
 from eea_bench.formats.tables.wide import read_grid
 from eea_bench.formats.variable import Variable, describe_shape, listing
 from eea_bench.model.errors import InputError
-from eea_bench.model.gains import COMPLEX_ADVICE, Place
+from eea_bench.model.network.gains import COMPLEX_ADVICE, Place
 
 logger = logging.getLogger(__name__)
 

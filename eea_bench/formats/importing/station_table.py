@@ -15,9 +15,9 @@ from eea_bench.formats.tables.layout import Layout, find_layout
 from eea_bench.formats.tables.probe import probe
 from eea_bench.formats.tables.table import Table
 from eea_bench.formats.variable import listing
-from eea_bench.model.deployment import Deployment
 from eea_bench.model.errors import InputError, located, shown, unknown
-from eea_bench.model.station import TIERS, Station
+from eea_bench.model.network.deployment import Deployment
+from eea_bench.model.network.station import TIERS, Station
 
 logger = logging.getLogger(__name__)
 

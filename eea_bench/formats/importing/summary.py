@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from eea_bench.model.instance import Instance
-from eea_bench.model.station import Station
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.station import Station
 
 _MOST_KINDS_LISTED = 6
 

@@ -12,7 +12,7 @@ import numpy as np
 from eea_bench.formats.files import write_bytes
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError
-from eea_bench.model.instance import Instance
+from eea_bench.model.network.instance import Instance
 from eea_bench.report.figures.canvas import FORMATS, render
 from eea_bench.report.figures.parts import label, legend
 from eea_bench.scenario.layout import hexagonal_layout

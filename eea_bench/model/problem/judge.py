@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from eea_bench.model.assignment import as_assignment
-from eea_bench.model.instance import Instance
-from eea_bench.model.metrics import Metrics, measure
-from eea_bench.model.objectives import objective_value
-from eea_bench.model.outage import Shortfall, max_sinr_assignment, shortfalls
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.outage import Shortfall, max_sinr_assignment, shortfalls
+from eea_bench.model.problem.assignment import as_assignment
+from eea_bench.model.problem.metrics import Metrics, measure
+from eea_bench.model.problem.objectives import objective_value
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from eea_bench.model.errors import InputError, located, require_whole
-from eea_bench.model.station import Station
+from eea_bench.model.network.station import Station
 
 DEFAULT_THRESHOLD_DB = -10.0
 AXES = ("rows", "columns")

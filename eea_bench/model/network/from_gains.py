@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eea_bench.model.deployment import AXES, Deployment, likely_station_axis
 from eea_bench.model.errors import InputError, unknown
-from eea_bench.model.gains import COMPLEX_ADVICE, Declared, to_gain_db
-from eea_bench.model.instance import Instance
-from eea_bench.model.outage import apply_outage_policy, describe_outage_policy
-from eea_bench.model.station import Station
+from eea_bench.model.network.deployment import AXES, Deployment, likely_station_axis
+from eea_bench.model.network.gains import COMPLEX_ADVICE, Declared, to_gain_db
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.outage import apply_outage_policy, describe_outage_policy
+from eea_bench.model.network.station import Station
 from eea_bench.model.version import __version__
 
 logger = logging.getLogger(__name__)

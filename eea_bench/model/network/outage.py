@@ -9,7 +9,7 @@ import numpy as np
 
 from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, unknown
-from eea_bench.model.instance import Instance, with_users
+from eea_bench.model.network.instance import Instance, with_users
 
 OUTAGE_POLICIES = ("drop", "relax", "keep")
 

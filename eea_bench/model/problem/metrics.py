@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eea_bench.model.arrays import Floats, Ints
-from eea_bench.model.radio import Links
+from eea_bench.model.network.radio import Links
 
 # The midpoints of 50 equal shares of the users, so that pooled runs give a true distribution.
 RATE_QUANTILE_LEVELS = (np.arange(50) + 0.5) / 50

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eea_bench.model.arrays import Bools, Floats
-from eea_bench.model.assignment import as_assignment
-from eea_bench.model.instance import Instance
-from eea_bench.model.objectives import objective_value
+from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.assignment import as_assignment
+from eea_bench.model.problem.objectives import objective_value
 
 
 class NotApplicable(Exception):

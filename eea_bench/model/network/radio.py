@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eea_bench.model.arrays import Bools, Floats, sealed
-from eea_bench.model.station import Station, watts
+from eea_bench.model.network.station import Station, watts
 
 # A link exactly on its threshold must not be barred by rounding.
 THRESHOLD_SLACK = 1e-9

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eea_bench.model.arrays import Bools, Floats, sealed
-from eea_bench.model.deployment import DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.radio import Links, compute_links
-from eea_bench.model.station import Station
+from eea_bench.model.network.deployment import DEFAULT_THRESHOLD_DB, Deployment
+from eea_bench.model.network.radio import Links, compute_links
+from eea_bench.model.network.station import Station
 
 # Antenna gain can lift a link a little above 0 dB. More is a loss written with the wrong sign.
 MAX_GAIN_DB = 30.0
@@ -76,7 +76,9 @@ class Instance:
         `values` is `gain-db`, `loss-db`, `gain-linear` or `received-dbm`. NaN, −inf and `missing`
         mean not heard. `stations` takes the place of `macros` and the five settings after it.
         """
-        from eea_bench.model.from_gains import instance_from_gains  # It imports this module.
+        from eea_bench.model.network.from_gains import (
+            instance_from_gains,  # It imports this module.
+        )
 
         deployment = Deployment(
             macros=macros,

@@ -1,0 +1,1 @@
+"""The network: stations, links and the radio model. It knows nothing of objectives."""

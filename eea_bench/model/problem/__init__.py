@@ -1,0 +1,1 @@
+"""The problem on a network: objectives, feasibility and the judge."""
