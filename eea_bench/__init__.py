@@ -5,11 +5,11 @@ from eea_bench.api.comparison import compare
 from eea_bench.api.single import solve
 from eea_bench.formats.instance_file import save
 from eea_bench.formats.locate import load
-from eea_bench.model.errors import InputError
+from eea_bench.model.errors import InputError, NotApplicable
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.network.station import Station
 from eea_bench.model.problem.judge import Verdict, judge
-from eea_bench.model.problem.problem import NotApplicable, Problem, Solution
+from eea_bench.model.problem.problem import Problem, Solution
 from eea_bench.model.version import __version__
 from eea_bench.registry.decorator import solver
 from eea_bench.run.record import Record

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import eea_bench
 from eea_bench.formats.best_known import BestKnown, read_best_known, write_best_known
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
 
 HERE = Path(__file__).parent
 EXACT_SOLVERS = {"sum-ee": "bnb", "relaxed-ee": "bnb", "log-ee": "milp"}
@@ -20,7 +20,7 @@ def merged(record: eea_bench.Record, stored: BestKnown | None) -> BestKnown:
     if stored and stored.value >= value:
         value, solver, assignment = stored.value, stored.solver, stored.assignment
     bound = min(each.bound for each in (record, stored) if each and each.bound is not None)
-    proven = gap(record.objective, value, bound, record.users) <= OPTIMALITY_GAP
+    proven = as_objective(record.objective).gap(value, bound, record.users) <= OPTIMALITY_GAP
     return BestKnown(
         instance=record.instance,
         instance_digest=record.instance_digest,

@@ -4,7 +4,7 @@ import pytest
 
 import eea_bench
 from eea_bench.formats.best_known import shipped_best_known
-from eea_bench.model.problem.objectives import OBJECTIVES, OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
 from tests.places import ROOT
 
 FOLDER = ROOT / "instances"
@@ -26,11 +26,11 @@ def test_the_recipe_remakes_the_instance(cli, recipe):
 @pytest.mark.parametrize("file", [recipe[0] for recipe in RECIPES])
 def test_every_stored_answer_is_judged_again(file):
     instance = eea_bench.load(FOLDER / file)
-    for objective in OBJECTIVES:
+    for objective in ("sum-ee", "relaxed-ee", "log-ee"):
         entry = shipped_best_known()[instance.digest, objective]
         verdict = eea_bench.judge(instance, entry.assignment, objective)
         assert verdict.feasible
         assert verdict.value == pytest.approx(entry.value, rel=1e-12)
-        open_gap = gap(objective, verdict.value, entry.bound, instance.user_count)
+        open_gap = as_objective(objective).gap(verdict.value, entry.bound, instance.user_count)
         assert open_gap >= 0
         assert (entry.status == "optimal") == (open_gap <= OPTIMALITY_GAP)

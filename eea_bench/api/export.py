@@ -10,10 +10,10 @@ from eea_bench.formats import export_matrices
 from eea_bench.formats.files import replacing_together, require_distinct
 from eea_bench.formats.instance_file import ENDINGS, instance_stem, read_instance, write_instance
 from eea_bench.formats.locate import instance_files, is_folder_name, resolve
-from eea_bench.model.errors import InputError, located
+from eea_bench.model.errors import InputError, NotApplicable, located
 from eea_bench.model.network.instance import Instance
-from eea_bench.model.network.outage import describe_outage, users_in_outage
-from eea_bench.model.problem.problem import NotApplicable, Problem
+from eea_bench.model.problem.infeasibility import why_infeasible
+from eea_bench.model.problem.problem import Problem
 from eea_bench.registry.importing import shipped_module
 
 MODELS = ("milp", "dinkelbach")
@@ -82,15 +82,9 @@ def _outputs(
 
 
 def _write_model(instance: Instance, name: str, objective: str, path: Path, form: str) -> str:
-    if outage := users_in_outage(instance):
-        raise InputError(f"has no feasible association: {describe_outage(outage)}")
-    problem = Problem(
-        instance=instance,
-        objective=objective,
-        time_limit_s=np.inf,
-        rng=np.random.default_rng(0),
-        elapsed_s=lambda: 0.0,
-    )
+    if infeasible := why_infeasible(instance):
+        raise InputError(f"has no feasible association: {infeasible.reason}")
+    problem = Problem(instance=instance, objective=objective, time_limit_s=np.inf)
     module = shipped_module(name)
     try:
         if (size := module.model_size(problem)) > MAX_MODEL_VARIABLES:

@@ -17,7 +17,11 @@ def number_or_none(text: str) -> float | None:
 
 
 def add_objective(parser: ArgumentParser) -> None:
-    parser.add_argument("--objective", choices=OBJECTIVES, help="what is scored (default: sum-ee)")
+    parser.add_argument(
+        "--objective",
+        metavar="O",
+        help=f"what is scored: {', '.join(OBJECTIVES)} (default: sum-ee)",
+    )
 
 
 def add_plugins(parser: ArgumentParser) -> None:

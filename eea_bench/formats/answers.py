@@ -73,7 +73,7 @@ def _from_json(document: Any, instance: Instance, numbered_from: int | None) -> 
         assignment, remarks = _from_list(listed, instance, Numbering(numbered_from, usual=0))
         return Answer(assignment, objective, runtime_s, remarks)
     # The suite's own records number from 0, whatever the flag says of other files.
-    assignment = as_assignment(listed, instance.station_count, instance.user_count)
+    assignment = as_assignment(listed, instance)
     other = f"this record was made for another instance, {shown(record.get('instance'))}"
     remarks = () if record["instance_digest"] == instance.digest else (other,)
     return Answer(assignment, objective, runtime_s, remarks)

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.station import RADIO_FIELDS
 
 FORMAT = "eea-export"
 VERSION = 1
 
+_STATION_FIELDS = ("tier", *RADIO_FIELDS)
 _LINK_FIELDS = ("gain_db", "sinr", "rate", "weight", "permitted")
 
 
@@ -26,7 +28,7 @@ def _arrays(instance: Instance) -> dict[str, Any]:
         "permitted": links.permitted,
         "sinr_threshold_db": instance.sinr_threshold_db,
         "drawn_power_w": links.drawn_power_w,
-        **{key: np.array([station[key] for station in stations]) for key in stations[0]},
+        **{key: np.array([station[key] for station in stations]) for key in _STATION_FIELDS},
     }
     for key in ("station_labels", "user_labels", "station_positions_m", "user_positions_m"):
         if (value := getattr(instance, key)) is not None:
@@ -61,7 +63,7 @@ def write_mat(instance: Instance, path: Path) -> None:
 def write_csv(instance: Instance, path: Path) -> None:
     """A row for each link, which also carries its station's settings and its user's threshold."""
     arrays = _arrays(instance)
-    station_fields = ["drawn_power_w", *asdict(instance.stations[0])]
+    station_fields = ["drawn_power_w", *_STATION_FIELDS]
     user_columns = {"sinr_threshold_db": _cells(instance.sinr_threshold_db)}
     if instance.user_labels:
         user_columns["user_label"] = list(map(_inert, instance.user_labels))

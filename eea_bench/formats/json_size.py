@@ -5,7 +5,7 @@ from pathlib import Path
 
 from eea_bench.formats.files import FREE_BYTES, MAX_FILE_BYTES, read_bytes
 from eea_bench.model.errors import InputError
-from eea_bench.model.network.instance import MAX_GAINS
+from eea_bench.model.network.fields import MAX_GAINS
 
 MAX_VALUES = MAX_GAINS + 20_000_000
 MAX_CONTAINERS = 5_000_000

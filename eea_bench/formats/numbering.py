@@ -10,7 +10,6 @@ from eea_bench.formats.variable import describe_shape
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance
-from eea_bench.model.network.outage import shortfalls
 from eea_bench.model.problem.assignment import as_assignment
 
 # MILP solvers call a variable whole when it is this close.
@@ -54,7 +53,7 @@ def interpret(given: Any, instance: Instance, numbering: Numbering) -> tuple[Int
     else:
         matrix = _without_dropped(_by_station(values, instance, remarks), instance, remarks)
         assignment = _from_matrix(matrix, numbering.first)
-    return as_assignment(assignment, stations, instance.user_count), tuple(remarks)
+    return as_assignment(assignment, instance), tuple(remarks)
 
 
 def _numbers(given: Any) -> Floats:
@@ -94,7 +93,9 @@ def _from_vector(
         )
     whole = vector.astype(np.int64)
     if numbering.declared is None and fitting(other).all():
-        fewer = len(shortfalls(instance, whole - other)) < len(shortfalls(instance, whole - first))
+        users = np.arange(whole.size)
+        kept = [instance.links.at(whole - start, users).permitted.sum() for start in (first, other)]
+        fewer = kept[1] > kept[0]
         remarks.append(
             f"the numbering is in doubt, since neither station 0 nor station "
             f"{instance.station_count} occurs; it is read as numbered from {first}"

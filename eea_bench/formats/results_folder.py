@@ -2,4 +2,4 @@
 
 RESULTS = "results.jsonl"
 MANIFEST = "run.json"
-RECORD_VERSION = 1
+RECORD_VERSION = 2

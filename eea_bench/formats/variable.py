@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eea_bench.model.errors import InputError, located, shown
-from eea_bench.model.network.instance import MAX_GAINS
+from eea_bench.model.network.fields import MAX_GAINS
 
 MAX_VARIABLES = 10_000
 MAX_FIELD_DEPTH = 4

@@ -1,6 +1,6 @@
-"""The one error that bad input raises, and the means to word it."""
+"""The errors that reach a user, and the means to word them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -8,6 +8,10 @@ from numbers import Integral, Real
 
 class InputError(ValueError):
     """A wrong call or a bad file. The message names the place and the cause."""
+
+
+class NotApplicable(Exception):
+    """Raised by a solver that does not apply to a problem. The run is `skipped`."""
 
 
 @contextmanager
@@ -31,6 +35,23 @@ def shown(value: object) -> str:
     """A value as a message quotes it: escaped and short."""
     text = repr(value.item() if getattr(value, "shape", None) == () else value)  # type: ignore[attr-defined]
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def numbered(noun: str, numbers: Sequence[int], most: int = 10) -> str:
+    """`user 3`, or `users 3, 5 and 8`, cut short after `most`."""
+    words = [str(number) for number in numbers[:most]]
+    if len(numbers) > most:
+        words.append(f"{len(numbers) - most:,} more")
+    if len(words) == 1:
+        return f"{noun} {words[0]}"
+    return f"{noun}s {', '.join(words[:-1])} and {words[-1]}"
+
+
+def require_text(field: str, text: object) -> None:
+    try:
+        str.encode(text)  # type: ignore[arg-type]
+    except (TypeError, UnicodeError):
+        raise InputError(f"{field}: expected Unicode text, got {shown(text)}") from None
 
 
 def require_number(field: str, value: object, low: float, high: float) -> None:

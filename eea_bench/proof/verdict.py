@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.judge import Verdict
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
 from eea_bench.proof.checker import BadProof, proven_bound
 from eea_bench.proof.proof import Proof
 
@@ -36,7 +36,7 @@ def check_proof(proof: Proof, instance: Instance, objective: str, answer: Verdic
         return ProofVerdict(False, "the proof has a leaf with no bound")
     if not answer.feasible or answer.value is None:
         return ProofVerdict(False, "the answer breaks SINR thresholds", bound)
-    short = gap(objective, answer.value, bound, instance.user_count)
+    short = as_objective(objective).gap(answer.value, bound, instance.user_count)
     if abs(short) <= OPTIMALITY_GAP:
         return ProofVerdict(
             True, f"no feasible answer is better by more than {OPTIMALITY_GAP:g}", bound

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eea_bench.model.arrays import Bools, Floats
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, described
 from eea_bench.report.references import Claim, Yardstick
 from eea_bench.report.results import Results
 
@@ -41,7 +41,9 @@ def measure_gaps(results: Results, yardsticks: Sequence[Yardstick]) -> Gaps:
         for row, column in np.argwhere(~np.isnan(values)).tolist():
             if claim := claims[row]:
                 value, users = float(values[row, column]), results.instances[row].users
-                gaps[row, column] = gap(results.objective or "", value, claim.value, users)
+                gaps[row, column] = described(results.objective or "").gap(
+                    value, claim.value, users
+                )
         return np.maximum(gaps, 0)
 
     values = np.where(results.feasible, results["value"], results["repaired_value"])

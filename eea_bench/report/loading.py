@@ -12,7 +12,7 @@ from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.problem.metrics import RATE_QUANTILE_LEVELS
-from eea_bench.model.problem.objectives import require_objective
+from eea_bench.model.problem.objectives import as_objective
 from eea_bench.report.results import (
     METRICS,
     RATE_EDGES,
@@ -53,7 +53,7 @@ def load_results(folder: Path) -> Results:
             mixed = " and ".join(sorted(collector.objectives))
             raise InputError(f"mixes the objectives {mixed}; a report needs one")
         for objective in collector.objectives:
-            require_objective(objective)
+            as_objective(objective)
     if collector.repeated:
         logger.warning(
             "%s: left out %d records that repeat a solver on an instance",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, described
 from eea_bench.report.results import Results
 
 SHIPPED = "the shipped best-known answer"
@@ -42,7 +42,7 @@ def yardstick(results: Results, row: int, discredited: Container[str] = ()) -> Y
     subject, name = results.instances[row], results.names[row]
 
     def loss(value: float, reference: float) -> float:
-        return gap(results.objective or "", value, reference, subject.users)
+        return described(results.objective or "").gap(value, reference, subject.users)
 
     best = max(_values(results, row), key=lambda each: (each.value, each.exact), default=None)
     valid, contradictions, refuted = [], [], []
@@ -86,7 +86,10 @@ def _bounds(results: Results, row: int) -> Iterator[Claim]:
         value, bound = (float(results[name][row, column]) for name in ("value", "bound"))
         exact = bool(results.feasible[row, column]) and results.status(row, column) == "optimal"
         # To call a value optimal is to give it as a bound, whatever the record's `bound` holds.
-        if exact and not gap(results.objective or "", value, bound, users) <= OPTIMALITY_GAP:
+        if (
+            exact
+            and not described(results.objective or "").gap(value, bound, users) <= OPTIMALITY_GAP
+        ):
             bound = value
         if not math.isnan(bound):
             yield Claim(bound, solver, exact)

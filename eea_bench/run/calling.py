@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from eea_bench.model.errors import InputError, shown
+from eea_bench.model.errors import InputError, NotApplicable, shown
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.assignment import as_assignment
-from eea_bench.model.problem.problem import NotApplicable, Problem, Solution
+from eea_bench.model.problem.problem import Problem, Solution
 from eea_bench.registry.decorator import SolverFunction
 from eea_bench.registry.kinds import typed_arguments
 from eea_bench.run.clock import Clock
@@ -68,16 +68,21 @@ def _seed_global_generators(seed: int) -> None:
 def _checked(solution: Any, instance: Instance, runtime_s: float) -> Attempt:
     if not isinstance(solution, Solution):
         raise InputError(f"returned {shown(solution)}; expected Solution(assignment=...)")
+    proof = solution.proof and {str(k): np.asarray(v) for k, v in solution.proof.items()}
+    if solution.infeasible:
+        if solution.assignment is not None:
+            raise InputError("returned an assignment, and also that the instance is infeasible")
+        return Attempt("infeasible", runtime_s, str(solution.infeasible), proof=proof)
     assignment = None
     if solution.assignment is not None or not solution.timed_out:
-        assignment = as_assignment(solution.assignment, instance.station_count, instance.user_count)
+        assignment = as_assignment(solution.assignment, instance)
     return Attempt(
         ending="time-limit" if solution.timed_out else "finished",
         runtime_s=runtime_s,
         assignment=assignment,
         bound=_bound(solution.bound),
         trace=_trace(solution.trace),
-        proof=solution.proof and {str(k): np.asarray(v) for k, v in solution.proof.items()},
+        proof=proof,
     )
 
 

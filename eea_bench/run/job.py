@@ -48,7 +48,7 @@ def make_job(
 class Attempt:
     """What a solver did, not yet judged."""
 
-    ending: Literal["finished", "time-limit", "skipped", "error"]
+    ending: Literal["finished", "time-limit", "infeasible", "skipped", "error"]
     runtime_s: float | None = 0.0
     message: str | None = None
     assignment: NDArray[Any] | None = None

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import msgspec
 
 from eea_bench.formats.results_folder import RECORD_VERSION
-from eea_bench.model.network.outage import Shortfall
+from eea_bench.model.problem.feasibility import Breach, Shortfall
 from eea_bench.model.problem.metrics import Metrics
 
 FORMAT = "eea-run"
@@ -43,8 +43,13 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
     message: str | None = None
     value: float | None = None
     violations: int = 0
+    """The number of broken rules."""
     feasible: bool = False
     bound: float | None = None
+    bound_checked: bool = False
+    """Whether the independent checker has confirmed `bound`, or a solver's `infeasible`."""
+    proof_fault: str | None = None
+    """Why the solver's proof does not show what it claims. This is a contradiction."""
     runtime_s: float | None = 0.0
     """None only for a submitted answer that came with no runtime."""
     runtime_source: Literal["measured", "self-reported", "absent"] = "measured"
@@ -53,10 +58,16 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
     metrics: Metrics | None = None
     shortfalls: tuple[Shortfall, ...] = ()
     """The users in outage, or the violators; the first hundred."""
+    breaches: tuple[Breach, ...] = ()
+    """The broken rules; the first hundred."""
     best_known: Reference | None = None
     stations: int
     users: int
+    rate_unit: str | None = "bit/s/Hz"
+    """None where the instance gives rates, whose unit the suite cannot know."""
+    sharing: str = "equal"
     instance_digest: str
+    threads: int = 1
     time_limit_s: float
     memory_limit_mib: int
     seed: int

@@ -5,9 +5,9 @@ from functools import partial
 
 from eea_bench.formats.best_known import shipped_best_known
 from eea_bench.model.network.instance import Instance
-from eea_bench.model.network.outage import describe_outage, users_in_outage
+from eea_bench.model.problem.infeasibility import why_infeasible
 from eea_bench.model.problem.judge import judge
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, gap
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
 from eea_bench.run.environment import this_environment
 from eea_bench.run.job import Attempt, Job, Outcome
 from eea_bench.run.record import Record, Reference, Status
@@ -31,7 +31,8 @@ def run_job(job: Job, attempt: Callable[[Job], Attempt]) -> Outcome:
 def score(
     instance: Instance, label: str, settings: Settings, make_attempt: Callable[[], Attempt]
 ) -> Outcome:
-    """The record of one run. No attempt is made on an instance with users in outage."""
+    """The record of one run. No attempt is made on an instance known to be infeasible."""
+    as_objective(settings.objective).require_fit(instance)
     record = partial(
         Record,
         instance=instance.name,
@@ -39,6 +40,8 @@ def score(
         objective=settings.objective,
         stations=instance.station_count,
         users=instance.user_count,
+        rate_unit=instance.rate_unit,
+        sharing=instance.sharing,
         instance_digest=instance.digest,
         time_limit_s=settings.time_limit_s,
         memory_limit_mib=settings.memory_limit_mib,
@@ -46,11 +49,9 @@ def score(
         best_known=_best_known(instance, settings.objective),
         environment=this_environment(),
     )
-    if outage := users_in_outage(instance):
-        named = outage[:_MOST_SHORTFALLS]
-        return Outcome(
-            record(status="infeasible", message=describe_outage(outage), shortfalls=named)
-        )
+    if infeasible := why_infeasible(instance):
+        named = infeasible.outage[:_MOST_SHORTFALLS]
+        return Outcome(record(status="infeasible", message=infeasible.reason, shortfalls=named))
 
     attempt = make_attempt()
     reported = "absent" if attempt.runtime_s is None else "self-reported"
@@ -64,12 +65,14 @@ def score(
         reusable=attempt.ending != "error" and not attempt.lacks_module,
     )
     if attempt.assignment is None:
-        return Outcome(record(status=attempt.ending), attempt.log)
+        return Outcome(record(status=attempt.ending), attempt.log, attempt.proof)
 
     verdict = judge(instance, attempt.assignment, settings.objective)
     status: Status = attempt.ending
     if verdict.feasible and verdict.value is not None and attempt.bound is not None:
-        open_gap = gap(settings.objective, verdict.value, attempt.bound, instance.user_count)
+        open_gap = as_objective(settings.objective).gap(
+            verdict.value, attempt.bound, instance.user_count
+        )
         if abs(open_gap) <= OPTIMALITY_GAP:
             status = "optimal"
     judged = record(
@@ -80,6 +83,7 @@ def score(
         feasible=verdict.feasible,
         repaired_value=verdict.repaired_value,
         metrics=verdict.metrics,
+        breaches=verdict.breaches[:_MOST_SHORTFALLS],
         shortfalls=verdict.violators[:_MOST_SHORTFALLS],
     )
     return Outcome(judged, attempt.log, attempt.proof)

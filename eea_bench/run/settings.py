@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from eea_bench.model.errors import InputError, require_number, require_whole, shown
-from eea_bench.model.problem.objectives import require_objective
+from eea_bench.model.problem.objectives import as_objective
 from eea_bench.scenario.drop import MAX_SEED
 
 DEFAULT_TIME_LIMIT_S = 60.0
@@ -20,7 +20,7 @@ class Settings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_objective(self.objective)
+        object.__setattr__(self, "objective", as_objective(self.objective).name)
         require_number("time limit in seconds", self.time_limit_s, 1e-6, 1e9)
         require_whole("memory limit in MiB", self.memory_limit_mib, _LEAST_MEMORY_MIB, 1 << 40)
         require_whole("seed", self.seed, 0, MAX_SEED)

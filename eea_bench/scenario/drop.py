@@ -7,8 +7,7 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import require_whole
-from eea_bench.model.network.instance import Instance
-from eea_bench.model.network.outage import apply_outage_policy
+from eea_bench.model.network.instance import Instance, apply_outage_policy
 from eea_bench.model.version import __version__
 from eea_bench.scenario.layout import Points, hexagonal_layout
 from eea_bench.scenario.placement import place_picos, place_users

@@ -12,7 +12,7 @@ from eea_bench.model.errors import (
     shown,
     unknown,
 )
-from eea_bench.model.network.instance import MAX_GAINS
+from eea_bench.model.network.fields import MAX_GAINS
 from eea_bench.model.network.outage import OUTAGE_POLICIES
 from eea_bench.model.network.station import MAX_ANTENNAS, Station
 from eea_bench.scenario.layout import cluster_shift

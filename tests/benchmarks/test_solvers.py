@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import eea_bench
-from eea_bench.model.problem.objectives import gap
+from eea_bench.model.problem.objectives import as_objective
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.run.job import make_job
 from eea_bench.run.pool import Pool
@@ -65,7 +65,9 @@ def test_solver(benchmark, pool, summary_rows, name, file):
     assert record.feasible or name == "eea"
     assert record.bound is None or record.bound >= known.value * (1 - 1e-12)
     short = (
-        gap("sum-ee", record.value, known.value, instance.user_count) if record.feasible else None
+        as_objective("sum-ee").gap(record.value, known.value, instance.user_count)
+        if record.feasible
+        else None
     )
     if short is not None:
         assert short >= -1e-6

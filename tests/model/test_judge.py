@@ -10,8 +10,8 @@ import pytest
 
 import eea_bench
 from eea_bench import InputError, Instance, Station, judge
-from eea_bench.model.network.outage import apply_outage_policy
-from eea_bench.model.problem.objectives import gap
+from eea_bench.model.network.instance import apply_outage_policy
+from eea_bench.model.problem.objectives import as_objective
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 
 # Two picos of 1 W that draw 10 W, and 1e-13 W of noise.
@@ -98,8 +98,8 @@ def test_what_is_no_assignment_is_refused(answer):
 
 
 def test_the_gap_of_log_ee_is_the_loss_in_the_geometric_mean():
-    assert gap("sum-ee", 3, 4, 10) == 0.25
-    assert gap("log-ee", -50 + 10 * math.log(0.9), -50, 10) == pytest.approx(0.1)
+    assert as_objective("sum-ee").gap(3, 4, 10) == 0.25
+    assert as_objective("log-ee").gap(-50 + 10 * math.log(0.9), -50, 10) == pytest.approx(0.1)
 
 
 def test_users_in_outage_make_a_run_infeasible_and_are_named():

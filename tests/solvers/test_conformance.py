@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import eea_bench
-from eea_bench.model.problem.objectives import OBJECTIVES, gap
+from eea_bench.model.problem.objectives import OBJECTIVES, as_objective
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.run.job import make_job
 from eea_bench.run.pool import Pool
@@ -25,7 +25,7 @@ def test_a_solver_conforms(name):
     answered = 0
     with closing(Pool()) as pool:
         for seed in range(16):
-            instance, objective = tiny_network(seed), OBJECTIVES[seed % 3]
+            instance, objective = tiny_network(seed), list(OBJECTIVES)[seed % 3]
             job = make_job(instance, chosen, Settings(objective=objective, time_limit_s=30))
             record = pool.run(job).record
             assert record.status in ("optimal", "finished", "skipped"), record.message
@@ -39,9 +39,12 @@ def test_a_solver_conforms(name):
             assert record.value == eea_bench.judge(instance, record.assignment, objective).value
             assert pool.run(job).record.assignment == record.assignment
             if record.feasible:
-                short = gap(objective, record.value, optimum, instance.user_count)
+                short = as_objective(objective).gap(record.value, optimum, instance.user_count)
                 assert short >= -1e-12
                 assert short <= 1e-6 or record.status != "optimal"
             if record.bound is not None:
-                assert gap(objective, optimum, record.bound, instance.user_count) >= -1e-12
+                assert (
+                    as_objective(objective).gap(optimum, record.bound, instance.user_count)
+                    >= -1e-12
+                )
     assert answered or chosen.solver.unavailable

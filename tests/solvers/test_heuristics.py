@@ -5,7 +5,7 @@ import pytest
 
 import eea_bench
 from eea_bench import Scenario, generate
-from eea_bench.model.problem.objectives import gap
+from eea_bench.model.problem.objectives import as_objective
 from tests.networks import problem_of, shipped
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 
@@ -16,8 +16,8 @@ def test_the_fair_methods_come_within_a_thousandth_and_bound_the_optimum(solver,
     problem = problem_of(eea_bench.load(reference_instance(name)), "log-ee")
     solution, optimum = shipped(solver)(problem), reference_optima(name)["log-ee"]["value"]
     users = problem.instance.user_count
-    assert gap("log-ee", problem.value(solution.assignment), optimum, users) <= 1e-3
-    assert 0 <= gap("log-ee", optimum, solution.bound, users) <= 0.03
+    assert as_objective("log-ee").gap(problem.value(solution.assignment), optimum, users) <= 1e-3
+    assert 0 <= as_objective("log-ee").gap(optimum, solution.bound, users) <= 0.03
 
 
 @pytest.mark.parametrize("solver", ["eeauf", "log-convex"])
@@ -40,7 +40,9 @@ def test_local_search_is_within_a_thousandth_on_seven_cells(objective, exact):
         problem = problem_of(generate(seed=70, drop=drop), objective)
         value = problem.value(shipped("local-search")(problem).assignment)
         gaps.append(
-            gap(objective, value, shipped(exact)(problem).bound, problem.instance.user_count)
+            as_objective(objective).gap(
+                value, shipped(exact)(problem).bound, problem.instance.user_count
+            )
         )
     assert 0 <= np.mean(gaps) <= 1e-3
 

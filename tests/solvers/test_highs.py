@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import eea_bench
 from eea_bench import NotApplicable, Scenario, generate
-from eea_bench.model.problem.objectives import gap
+from eea_bench.model.problem.objectives import as_objective
 from eea_bench.registry.importing import shipped_module
 from tests.networks import problem_of, shipped, tiny_network
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
@@ -23,9 +23,9 @@ def assert_proves(solver, problem, optimum):
     verdict = eea_bench.judge(problem.instance, solution.assignment, problem.objective)
     users = problem.instance.user_count
     assert verdict.feasible and not solution.timed_out
-    assert gap(problem.objective, optimum, solution.bound, users) >= -1e-12
-    assert abs(gap(problem.objective, verdict.value, solution.bound, users)) <= 1e-6
-    assert abs(gap(problem.objective, verdict.value, optimum, users)) <= 1e-6
+    assert as_objective(problem.objective).gap(optimum, solution.bound, users) >= -1e-12
+    assert abs(as_objective(problem.objective).gap(verdict.value, solution.bound, users)) <= 1e-6
+    assert abs(as_objective(problem.objective).gap(verdict.value, optimum, users)) <= 1e-6
 
 
 @pytest.mark.parametrize(("solver", "objective"), MODELS)

@@ -9,7 +9,7 @@ from eea_bench.cli.options import number_or_none
 from eea_bench.formats.instance_file import instance_stem, save
 from eea_bench.formats.text import printable
 from eea_bench.model.errors import InputError, require_whole
-from eea_bench.model.network.outage import describe_outage_policy
+from eea_bench.model.network.instance import describe_outage_policy
 from eea_bench.scenario.drop import generate
 from eea_bench.scenario.settings import Scenario
 

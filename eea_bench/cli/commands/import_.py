@@ -15,11 +15,11 @@ from eea_bench.formats.locate import is_folder_name
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.network.deployment import AXES, DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.network.gains import MEANINGS
-from eea_bench.model.network.outage import (
-    OUTAGE_POLICIES,
+from eea_bench.model.network.instance import (
     apply_outage_policy,
     describe_outage_policy,
 )
+from eea_bench.model.network.outage import OUTAGE_POLICIES
 
 logger = logging.getLogger(__name__)
 
@@ -109,7 +109,9 @@ def run(arguments: Namespace) -> int:
     if instance_stem(arguments.out) is None and not is_folder_name(arguments.out):
         raise InputError(f"{arguments.out}: name a folder, or end it in {' or '.join(ENDINGS)}")
     given = vars(arguments)
-    deployment = Deployment(**{each.name: given[each.name] for each in fields(Deployment)})
+    deployment = Deployment(
+        **{f.name: given[f.name] for f in fields(Deployment) if f.name in given}
+    )
     reading = {each.name: given[each.name] for each in fields(Request) if each.name in given}
     request = Request(**reading, deployment=deployment)
     channels = read_channels(arguments.file, request)

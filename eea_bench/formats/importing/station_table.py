@@ -140,7 +140,7 @@ def _site(given: dict[str, Any], index: int, deployment: Deployment) -> Site:
     settings = {field: given[field] for field in SETTINGS if field in given}
     station = replace(deployment.macro() if tier == "macro" else deployment.pico(), **settings)
     if tier == "macro" and "circuit_power_w" not in given:
-        usual = Station.macro(antennas=station.antennas, streams=station.streams)
+        usual = Station.macro(antennas=station.antennas or 1, streams=station.streams or 1)
         station = replace(station, circuit_power_w=usual.circuit_power_w)
     position = (given["x_m"], given["y_m"]) if {"x_m", "y_m"} <= given.keys() else None
     return Site(given.get("label"), station, position)

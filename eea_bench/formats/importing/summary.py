@@ -25,7 +25,7 @@ class Summary:
         heard = instance.links.heard
         self.links += heard.size
         self.not_heard += heard.size - int(heard.sum())
-        if heard.any():
+        if heard.any() and instance.gain_db is not None:
             gain_db = instance.gain_db
             best_db = 10 * np.log10(instance.links.sinr.max(axis=0)[heard.any(axis=0)])
             self.gain_ends_db += [gain_db.min(where=heard, initial=np.inf), gain_db.max()]

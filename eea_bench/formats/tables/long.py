@@ -14,7 +14,7 @@ from eea_bench.formats.tables.table import Table
 from eea_bench.formats.variable import listing
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.network.instance import MAX_GAINS
+from eea_bench.model.network.fields import MAX_GAINS
 
 logger = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from eea_bench.formats.tables.cells import tidy
 from eea_bench.formats.tables.layout import Layout
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, shown
-from eea_bench.model.network.instance import MAX_GAINS
+from eea_bench.model.network.fields import MAX_GAINS
 
 logger = logging.getLogger(__name__)
 

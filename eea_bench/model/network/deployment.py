@@ -1,7 +1,7 @@
 """The stations that go with a matrix of gains, which says nothing of them itself."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from eea_bench.model.errors import InputError, located, require_whole
 from eea_bench.model.network.station import Station
@@ -9,7 +9,8 @@ from eea_bench.model.network.station import Station
 DEFAULT_THRESHOLD_DB = -10.0
 AXES = ("rows", "columns")
 
-_MACRO, _PICO = Station.macro(), Station.pico()
+_MACRO: Any = Station.macro()
+_PICO: Any = Station.pico()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +23,10 @@ class Deployment:
     antennas: int = _MACRO.antennas
     streams: int = _MACRO.streams
     noise_dbm: float = _MACRO.noise_dbm
+    macro_max_users: int | None = None
+    pico_max_users: int | None = None
+    macro_sleep_w: float | None = None
+    pico_sleep_w: float | None = None
 
     def macro(self) -> Station:
         with located("the macros"):
@@ -30,11 +35,18 @@ class Deployment:
                 noise_dbm=self.noise_dbm,
                 antennas=self.antennas,
                 streams=self.streams,
+                max_users=self.macro_max_users,
+                sleep_power_w=self.macro_sleep_w,
             )
 
     def pico(self) -> Station:
         with located("the picos"):
-            return Station.pico(power_dbm=self.pico_dbm, noise_dbm=self.noise_dbm)
+            return Station.pico(
+                power_dbm=self.pico_dbm,
+                noise_dbm=self.noise_dbm,
+                max_users=self.pico_max_users,
+                sleep_power_w=self.pico_sleep_w,
+            )
 
     def stations(self, count: int) -> tuple[Station, ...]:
         macros = count if self.macros == "all" else self.macros

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from eea_bench.model.arrays import Bools, Floats
 from eea_bench.model.errors import InputError, unknown
-from eea_bench.model.network.instance import MIN_GAIN_DB
+from eea_bench.model.network.fields import MIN_GAIN_DB
 
 logger = logging.getLogger(__name__)
 

@@ -1,57 +1,51 @@
-"""From channel gains to SINR, rate and weight: equations (1) and (2)."""
+"""From channel gains to SINR and rate: equations (1) and (2)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from eea_bench.model.arrays import Bools, Floats, sealed
+from eea_bench.model.arrays import Floats, Ints
+from eea_bench.model.network.sparse import SparseLinks
 from eea_bench.model.network.station import Station, watts
-
-# A link exactly on its threshold must not be barred by rounding.
-THRESHOLD_SLACK = 1e-9
+from eea_bench.model.network.station_arrays import StationArrays
 
 
-@dataclass(frozen=True, eq=False)
-class Links:
-    """Read-only arrays with a row for each station and a column for each user."""
-
-    sinr: Floats
-    rate: Floats
-    weight: Floats
-    heard: Bools
-    permitted: Bools
-    threshold: Floats
-    """τ for each user, linear; 0 for none."""
-    drawn_power_w: Floats
-    """α for each station."""
-
-
-def compute_links(stations: Sequence[Station], gain_db: Floats, threshold_db: Floats) -> Links:
-    def column(values: Sequence[float]) -> Floats:
-        return np.array(values, dtype=np.float64)[:, None]
-
+def dense_sinr(stations: Sequence[Station], settings: StationArrays, gain_db: Floats) -> Floats:
     received = np.power(10.0, gain_db / 10)
-    received *= column([watts(station.power_dbm) for station in stations])
-    disturbance = _interference(received)
-    disturbance += column([watts(station.noise_dbm) for station in stations])
-    received *= column([station.array_gain for station in stations])
-    sinr = sealed(np.divide(received, disturbance, out=received))
-    del received, disturbance
+    received *= settings.transmit_w[:, None]
+    if settings.band.any():
+        disturbance = np.empty_like(received)
+        for band in range(settings.band.max() + 1):
+            disturbance[settings.band == band] = _interference(received[settings.band == band])
+    else:
+        disturbance = _interference(received)
+    disturbance += _noise_w(settings)[:, None]
+    received *= np.array([station.array_gain for station in stations])[:, None]
+    return np.divide(received, disturbance, out=received)
 
-    rate = sealed(np.log1p(sinr) * (column([s.streams for s in stations]) / np.log(2)))
-    drawn_power_w = column([station.drawn_power_w for station in stations])
-    threshold = np.power(10.0, threshold_db / 10)
-    heard = np.isfinite(gain_db)
-    return Links(
-        sinr=sinr,
-        rate=rate,
-        weight=sealed(rate / drawn_power_w),
-        heard=sealed(heard),
-        permitted=sealed(heard & (sinr >= threshold * (1 - THRESHOLD_SLACK))),
-        threshold=sealed(threshold),
-        drawn_power_w=sealed(drawn_power_w[:, 0]),
-    )
+
+def sparse_sinr(stations: Sequence[Station], settings: StationArrays, links: SparseLinks) -> Floats:
+    """For each link listed, what `dense_sinr` gives on the whole matrix."""
+    assert links.gain_db is not None
+    received = np.power(10.0, links.gain_db / 10) * settings.transmit_w[links.station]
+    listener = settings.band[links.station] * links.users + links.user
+    disturbance = _listed_interference(received, listener) + _noise_w(settings)[links.station]
+    if links.other_interference_dbm is not None:
+        disturbance += np.power(10.0, (links.other_interference_dbm.ravel()[listener] - 30) / 10)
+    array_gain = np.array([station.array_gain for station in stations])
+    return received * array_gain[links.station] / disturbance
+
+
+def rate_per_nat(stations: Sequence[Station], settings: StationArrays) -> Floats:
+    """For each station, what turns ln(1 + SINR) into bit/s/Hz, or Mbit/s with bandwidths."""
+    per_nat = settings.streams / np.log(2)
+    if stations[0].bandwidth_hz is None:
+        return per_nat
+    return per_nat * settings.given("bandwidth_hz") / 1e6
+
+
+def _noise_w(settings: StationArrays) -> Floats:
+    return np.array([watts(each) for each in settings.given("noise_dbm").tolist()])
 
 
 def _interference(received: Floats) -> Floats:
@@ -63,3 +57,13 @@ def _interference(received: Floats) -> Floats:
     others = (rest + strongest) - received
     np.copyto(others, rest, where=is_strongest)
     return others
+
+
+def _listed_interference(received: Floats, listener: Ints) -> Floats:
+    """The same among listed links. Those with one `listener`, a user in a band, interfere."""
+    strongest = np.zeros(listener.max(initial=0) + 1)
+    np.maximum.at(strongest, listener, received)
+    is_strongest = received == strongest[listener]
+    rest = np.bincount(listener, np.where(is_strongest, 0, received), strongest.size)
+    rest = rest + (np.bincount(listener, is_strongest, strongest.size) - 1) * strongest
+    return np.where(is_strongest, rest[listener], (rest + strongest)[listener] - received)

@@ -4,10 +4,14 @@ import numpy as np
 
 from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, shown
+from eea_bench.model.network.instance import Instance
+
+UNSERVED = -1
 
 
-def as_assignment(proposal: object, stations: int, users: int) -> Ints:
+def as_assignment(proposal: object, instance: Instance) -> Ints:
     """The proposal as station numbers, or an InputError that says what is wrong with it."""
+    stations, users = instance.station_count, instance.user_count
     try:
         array = np.asarray(proposal)
     except (TypeError, ValueError):
@@ -23,7 +27,11 @@ def as_assignment(proposal: object, stations: int, users: int) -> Ints:
         raise InputError(f"the assignment has length {array.size}, but there are {users} users")
     faults = (
         (np.isnan(array), "is NaN"),
-        (array < 0, "is negative"),
+        (array < UNSERVED, "is negative"),
+        (
+            (array < 0) & (not instance.allow_unserved),
+            "is negative; it means unserved only in an instance with allow_unserved",
+        ),
         (array >= stations, f"does not exist: stations are numbered from 0 to {stations - 1}"),
         (array != np.floor(array), "is not a whole number"),
     )
