@@ -1,7 +1,7 @@
 """Exact baselines for energy-efficient user association. These names are the public API."""
 
-from eea_bench.api.campaign import Comparison
 from eea_bench.api.comparison import compare
+from eea_bench.api.reporting import Comparison
 from eea_bench.api.single import solve
 from eea_bench.formats.instance_file import save
 from eea_bench.formats.locate import load

@@ -5,8 +5,9 @@ import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from eea_bench.api.campaign import Comparison, default_folder, run_and_report
+from eea_bench.api.campaign import default_folder, run_and_report
 from eea_bench.api.cases import InstanceSource, checked_cases
+from eea_bench.api.reporting import Comparison
 from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue, Choice, Plugin, listed
 from eea_bench.run.campaign import Execution

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Sequence
 
-from eea_bench.api.campaign import Comparison
+from eea_bench.api.reporting import Comparison
 from eea_bench.formats.text import printable
 from eea_bench.model.problem.feasibility import Shortfall
 from eea_bench.model.problem.metrics import Metrics

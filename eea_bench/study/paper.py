@@ -4,7 +4,8 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from eea_bench.api.campaign import Comparison, default_folder
+from eea_bench.api.campaign import default_folder
+from eea_bench.api.reporting import Comparison
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.grid import Axis
 from eea_bench.report.paper import readings

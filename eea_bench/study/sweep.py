@@ -8,7 +8,8 @@ from pathlib import Path
 
 import msgspec
 
-from eea_bench.api.campaign import Comparison, default_folder, run_and_report
+from eea_bench.api.campaign import default_folder, run_and_report
+from eea_bench.api.reporting import Comparison
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eea_bench import InputError, save
-from eea_bench.api.campaign import report_on
+from eea_bench.api.reporting import report_on
 from eea_bench.run import plan as plan_module
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.job import Attempt

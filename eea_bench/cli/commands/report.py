@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from eea_bench.api.campaign import report_on
+from eea_bench.api.reporting import report_on
 from eea_bench.cli.printing import print_comparison
 from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.errors import InputError
