@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from eea_bench.cli.main import main
-from eea_bench.report.output import NO_FIGURES
+from eea_bench.report.render.output import NO_FIGURES
 
 settings.register_profile(
     "seeded",

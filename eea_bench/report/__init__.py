@@ -1,1 +1,1 @@
-"""Reports, made from stored results alone."""
+"""Reports, made from stored results alone: load, analyse, compose, render."""

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from eea_bench.report import compose, data
-from eea_bench.report.analysis import analyse
-from eea_bench.report.grid import grid_of
-from eea_bench.report.loading import load_results
-from eea_bench.report.output import MARKDOWN, write_files
-from eea_bench.report.pairs import compare_pairs
-from eea_bench.report.paper.compose import paper_report
+from eea_bench.report.analyse.analysis import analyse
+from eea_bench.report.analyse.pairs import compare_pairs
+from eea_bench.report.compose import data, order
+from eea_bench.report.load.folder import load_results
+from eea_bench.report.load.grid import grid_of
+from eea_bench.report.paper.order import paper_report
+from eea_bench.report.render.output import MARKDOWN, write_files
 from eea_bench.report.render.terminal import plain_text
 from eea_bench.report.render.tidy import Row
 
@@ -29,7 +29,7 @@ def write_report(folder: Path) -> Report:
     results = load_results(folder)
     analysis, grid = analyse(results), grid_of(results)
     pairs = compare_pairs(analysis.standings, analysis.gaps.charged.low, results.samples)
-    brief, reported = list(compose.brief(analysis)), [analysis]
+    brief, reported = list(order.brief(analysis)), [analysis]
     tables: dict[str, Iterable[Row]] = {}
     if results.instances:
         tables["runs.csv"] = data.run_rows(analysis, grid)
@@ -37,9 +37,9 @@ def write_report(folder: Path) -> Report:
     if pairs:
         tables["pairs.csv"] = data.pair_rows(pairs)
     if grid is None:
-        blocks = list(compose.comparison_report(analysis, pairs))
+        blocks = list(order.comparison_report(analysis, pairs))
     else:
-        curves = compose.sweep_curves(analysis, grid)
+        curves = order.sweep_curves(analysis, grid)
         tables["curves.csv"] = data.curve_rows(grid, curves)
         if pairs:
             tables["pairs-by-point.csv"] = data.point_pair_rows(analysis, grid)
@@ -49,8 +49,8 @@ def write_report(folder: Path) -> Report:
             brief.append(paper.verdicts)
             reported += [paper.readings] if paper.readings else []
         else:
-            blocks = list(compose.sweep_report(analysis, grid, curves, pairs))
-            brief += compose.brief_curves(analysis, grid, curves)
+            blocks = list(order.sweep_report(analysis, grid, curves, pairs))
+            brief += order.brief_curves(analysis, grid, curves)
     write_files(folder, blocks, tables)
     return Report(
         folder / MARKDOWN,

@@ -7,7 +7,7 @@ from pathlib import Path
 from eea_bench.api.campaign import default_folder
 from eea_bench.api.reporting import Comparison
 from eea_bench.registry.catalogue import Catalogue
-from eea_bench.report.grid import Axis
+from eea_bench.report.load.grid import Axis
 from eea_bench.report.paper import readings
 from eea_bench.report.paper.claims import RIVAL
 from eea_bench.run.campaign import Execution

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from eea_bench.model.errors import located, require_whole
-from eea_bench.report.grid import DEFAULT_METRICS, Axis, Value, value_text
+from eea_bench.report.load.grid import DEFAULT_METRICS, Axis, Value, value_text
 from eea_bench.run.settings import Settings
 from eea_bench.scenario.settings import Scenario
 

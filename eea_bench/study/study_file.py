@@ -10,8 +10,8 @@ from eea_bench.formats.documents import require_version
 from eea_bench.formats.files import read_bytes, reading
 from eea_bench.formats.text import decode
 from eea_bench.model.errors import InputError, located, require_number, shown, unknown
-from eea_bench.report.curves import SWEEP_METRICS
-from eea_bench.report.grid import DEFAULT_METRICS, Axis, Value, value_text
+from eea_bench.report.analyse.curves import SWEEP_METRICS
+from eea_bench.report.load.grid import DEFAULT_METRICS, Axis, Value, value_text
 from eea_bench.run.settings import Settings, parse_memory_mib
 from eea_bench.scenario.settings import Scenario
 from eea_bench.study.study import Study

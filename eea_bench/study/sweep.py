@@ -13,7 +13,7 @@ from eea_bench.api.reporting import Comparison
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue
-from eea_bench.report.grid import DropTags
+from eea_bench.report.load.grid import DropTags
 from eea_bench.run.campaign import Execution
 from eea_bench.run.plan import Case, Plan
 from eea_bench.scenario.drop import generate

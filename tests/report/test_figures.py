@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import eea_bench
-from eea_bench.report.analysis import analyse
+from eea_bench.report.analyse.analysis import analyse
+from eea_bench.report.compose.charts import charts
 from eea_bench.report.figures.association import draw_association
 from eea_bench.report.figures.distributions import draw_rates, time_ratios
 from eea_bench.report.figures.looks import MOST_SOLVERS, assign_looks
-from eea_bench.report.loading import load_results
-from eea_bench.report.sections.charts import charts
+from eea_bench.report.load.folder import load_results
 from tests.report.folders import AWKWARD_NAMES, exact, metrics, reported, run, store
 
 NAMES = {"gaps", "gap-runtime", "profile", "rates", "fairness", "convergence"}

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eea_bench.report import output
-from eea_bench.report.curves import SWEEP_METRICS
+from eea_bench.report.analyse.curves import SWEEP_METRICS
+from eea_bench.report.render import output
 from eea_bench.report.write import write_report
 from tests.report.folders import Written, exact, metrics, read_csv, reported, run, store
 

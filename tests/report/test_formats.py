@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eea_bench.formats.text import printable
-from eea_bench.report.document import Bullets, Heading, Paragraph, Table
+from eea_bench.report.compose.document import Bullets, Heading, Paragraph, Table
 from eea_bench.report.render.latex import latex_table
 from eea_bench.report.render.latex_text import escape
 from eea_bench.report.render.markdown import markdown

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eea_bench.report.statistics import estimate, holm, share_interval, signed_rank_p
+from eea_bench.report.analyse.statistics import estimate, holm, share_interval, signed_rank_p
 from eea_bench.report.wording import number
 from tests.report.folders import exact, read_csv, reported, run
 

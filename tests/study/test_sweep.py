@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import eea_bench
-from eea_bench.report.grid import Axis
+from eea_bench.report.load.grid import Axis
 from eea_bench.report.paper.readings import READINGS
 from eea_bench.run.campaign import Execution
 from eea_bench.study.paper import paper_study, reproduce

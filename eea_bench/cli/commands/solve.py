@@ -14,11 +14,8 @@ from eea_bench.formats.text import printable
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.network.instance import Instance
 from eea_bench.proof.proof import proof_for, require_proof_path, write_proof
+from eea_bench.report.analyse.single import assess
 from eea_bench.report.figures.association import require_mappable, write_map
-from eea_bench.report.gaps import Gaps, measure_gaps
-from eea_bench.report.loading import results_of
-from eea_bench.report.references import yardstick
-from eea_bench.report.wording import gap_text
 from eea_bench.run.job import Outcome, make_job
 from eea_bench.run.record import Record
 
@@ -63,15 +60,14 @@ def run(arguments: Namespace) -> int:
     record = outcome.record
     for line in outcome.log.splitlines():
         print(printable(line.expandtabs()), file=sys.stderr)
-    results = results_of(record)
-    reference = yardstick(results, 0)
+    assessment = assess(record)
     if arguments.json:
         print(record.to_json())
     else:
-        _print_record(record, measure_gaps(results, [reference]) if reference.bound else None)
-    if reference.notice:
-        logger.info("note: %s", reference.notice)
-    print_contradictions(reference.contradictions)
+        _print_record(record, assessment.gap)
+    if assessment.notice:
+        logger.info("note: %s", assessment.notice)
+    print_contradictions(assessment.contradictions)
     if arguments.plot and record.assignment is None:
         logger.warning("the run has no answer, so no map is drawn")
     elif arguments.plot and record.assignment:
@@ -79,7 +75,7 @@ def run(arguments: Namespace) -> int:
         logger.info("map: %s", arguments.plot)
     if arguments.proof:
         _save_proof(arguments.proof, instance, outcome)
-    return 1 if record.status == "error" or reference.contradictions else 0
+    return 1 if record.status == "error" or assessment.contradictions else 0
 
 
 def _save_proof(path: Path, instance: Instance, outcome: Outcome) -> None:
@@ -95,11 +91,10 @@ def _save_proof(path: Path, instance: Instance, outcome: Outcome) -> None:
         raise InputError(f"--proof: {record.solver} gives no proof; use --solver bnb")
 
 
-def _print_record(record: Record, gaps: Gaps | None) -> None:
+def _print_record(record: Record, gap: str | None) -> None:
     named = ("instance", "solver", "objective", "status", "message", "value", "bound")
     print_fields((name, getattr(record, name)) for name in named)
-    if gaps and record.feasible:
-        print_fields([("gap", gap_text(gaps.plain.low.item(), gaps.plain.high.item()))])
+    print_fields([("gap", gap)])
     if record.metrics:
         violators = record.shortfalls[:10]
         print_fields(

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eea_bench.model.arrays import Floats
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import RUNTIMES, Curves
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.curves import RUNTIMES, Curves
+from eea_bench.report.analyse.standings import Standing
 from eea_bench.report.figures.looks import looks
 from eea_bench.report.figures.parts import gap_title, label, legend, plain_log_ticks
-from eea_bench.report.grid import Axis, Grid, Value, value_text
-from eea_bench.report.standings import Standing
+from eea_bench.report.load.grid import Axis, Grid, Value, value_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eea_bench.model.arrays import Floats
-from eea_bench.report.analysis import Analysis
+from eea_bench.report.analyse.analysis import Analysis
 from eea_bench.report.figures.looks import drawn, looks
 from eea_bench.report.figures.parts import legend, plain_log_ticks
-from eea_bench.report.results import RATE_EDGES
+from eea_bench.report.load.results import RATE_EDGES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import SWEEP_METRICS
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.curves import SWEEP_METRICS
+from eea_bench.report.analyse.standings import Standing
 from eea_bench.report.figures.looks import drawn, looks
 from eea_bench.report.figures.parts import gap_axis, gap_title, label, legend, plain_log_ticks
-from eea_bench.report.standings import Standing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

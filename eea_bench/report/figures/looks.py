@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.standings import Standing
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.standings import Standing
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eea_bench.formats.text import printable
-from eea_bench.report.analysis import Analysis
+from eea_bench.report.analyse.analysis import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from eea_bench.report.analysis import Analysis
+from eea_bench.report.analyse.analysis import Analysis
 from eea_bench.report.figures.looks import Look, drawn, looks
 from eea_bench.report.figures.parts import label
 

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from eea_bench.model.arrays import Floats
-from eea_bench.report.document import Table
-from eea_bench.report.grid import Grid
+from eea_bench.report.analyse.standings import charged_metric
+from eea_bench.report.analyse.statistics import estimate
+from eea_bench.report.compose.document import Table
+from eea_bench.report.load.grid import Grid
+from eea_bench.report.load.results import Results
 from eea_bench.report.paper.convergence import SETTLED_BY, SETTLED_WITHIN, Convergence
 from eea_bench.report.paper.verdicts import Tally, tally
-from eea_bench.report.results import Results
-from eea_bench.report.standings import charged_metric
-from eea_bench.report.statistics import estimate
 from eea_bench.report.wording import NONE
 
 RIVAL = "eeauf"

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from eea_bench.model.arrays import Ints
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.document import Table
-from eea_bench.report.grid import Grid, value_text
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.standings import charged_metric
+from eea_bench.report.analyse.statistics import estimate
+from eea_bench.report.compose.document import Table
+from eea_bench.report.load.grid import Grid, value_text
 from eea_bench.report.paper.claims import RIVAL
 from eea_bench.report.paper.verdicts import tally
-from eea_bench.report.standings import charged_metric
-from eea_bench.report.statistics import estimate
 from eea_bench.report.wording import NONE, gap_text, number
 
 FOLDER = "readings"

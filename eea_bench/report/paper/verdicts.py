@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from eea_bench.model.arrays import Floats
-from eea_bench.report.statistics import estimate
+from eea_bench.report.analyse.statistics import estimate
 
 RULE = (
     "A claim is a set of comparisons, each a mean over paired drops with a t interval. The "

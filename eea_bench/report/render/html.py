@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
 from eea_bench.formats.text import printable
-from eea_bench.report.document import Block
+from eea_bench.report.compose.document import Block
 
 
 def html(blocks: Sequence[Block], images: Mapping[str, bytes]) -> str:

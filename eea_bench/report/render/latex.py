@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from eea_bench.report.document import Table
+from eea_bench.report.compose.document import Table
 from eea_bench.report.render.latex_text import escape, width_pt, wrap
 
 # IEEEtran's column and page, and the space between a table's columns.

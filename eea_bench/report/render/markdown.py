@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from eea_bench.formats.text import printable
-from eea_bench.report.document import (
+from eea_bench.report.compose.document import (
     Alert,
     Block,
     Bullets,

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from rich.cells import cell_len
 
 from eea_bench.formats.text import printable
-from eea_bench.report.document import Block, Paragraph, Table
+from eea_bench.report.compose.document import Block, Paragraph, Table
 
 _WIDTH = 100
 

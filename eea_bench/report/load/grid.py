@@ -12,7 +12,7 @@ from eea_bench.formats.documents import convert
 from eea_bench.formats.results_folder import MANIFEST
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import located
-from eea_bench.report.results import Results
+from eea_bench.report.load.results import Results
 from eea_bench.scenario.settings import Scenario
 
 Value = bool | int | float | str | None

@@ -13,14 +13,14 @@ from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.problem.metrics import RATE_QUANTILE_LEVELS
 from eea_bench.model.problem.objectives import as_objective
-from eea_bench.report.results import (
+from eea_bench.report.load.results import (
     METRICS,
     RATE_EDGES,
     RUNTIME_SOURCES,
     STATUSES,
     Remark,
     Results,
-    Subject,
+    StoredInstance,
     Trace,
 )
 from eea_bench.run.manifest import Manifest, read_manifest
@@ -74,7 +74,7 @@ class _Collector:
     def __init__(self) -> None:
         self.objectives: set[str] = set()
         self.repeated = 0
-        self._subjects: dict[tuple[str, str], Subject] = {}
+        self._instances: dict[tuple[str, str], StoredInstance] = {}
         self._runs: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
         self._numbers = array("d")
         self._remarks: dict[int, Remark] = {}
@@ -96,16 +96,16 @@ class _Collector:
         self._limits.add((record.time_limit_s, record.memory_limit_mib, record.seed))
         if record.environment not in self._environments:
             self._environments.append(record.environment)
-        self._add_subject(key, record)
+        self._add_instance(key, record)
         self._add_rates(record)
         self._add_trace(record)
 
-    def _add_subject(self, key: tuple[str, str], record: Record) -> None:
+    def _add_instance(self, key: tuple[str, str], record: Record) -> None:
         # Runs that were reused may have seen an earlier best-known value than the others.
-        known = self._subjects.get(key)
+        known = self._instances.get(key)
         if known is None or _strength(record) > _strength(known):
             size = (record.stations, record.users)
-            self._subjects[key] = Subject(
+            self._instances[key] = StoredInstance(
                 *key, *size, record.position, record.tags, record.best_known
             )
 
@@ -125,7 +125,7 @@ class _Collector:
                 self._traces[record.solver] = Trace(precedence, record.instance, series, values)
 
     def results(self, manifest: Manifest | None) -> Results:
-        subjects = sorted(self._subjects.values(), key=lambda s: (s.position, s.name, s.digest))
+        instances = sorted(self._instances.values(), key=lambda s: (s.position, s.name, s.digest))
         listed = [each.label for each in manifest.solvers] if manifest else []
         met = {solver for runs in self._runs.values() for solver in runs}
         solvers = list(dict.fromkeys([*listed, *sorted(met)]))
@@ -133,14 +133,14 @@ class _Collector:
         self._numbers.extend([np.nan] * len(_COLUMNS))
         numbers = np.frombuffer(self._numbers).reshape(-1, len(_COLUMNS))
         places = np.array(
-            [[self._runs[s.name, s.digest].get(each, -1) for each in solvers] for s in subjects],
+            [[self._runs[s.name, s.digest].get(each, -1) for each in solvers] for s in instances],
             dtype=int,
-        ).reshape(len(subjects), len(solvers))
+        ).reshape(len(instances), len(solvers))
         remarked = np.argwhere(np.isin(places, list(self._remarks))).tolist()
         return Results(
             manifest=manifest,
             objective=min(self.objectives, default=None),
-            instances=subjects,
+            instances=instances,
             solvers=solvers,
             columns={name: numbers[places, index] for index, name in enumerate(_COLUMNS)},
             remarks={(i, j): self._remarks[places[i, j]] for i, j in remarked},
@@ -161,7 +161,7 @@ def _numbers(record: Record) -> list[float]:
     return [np.nan if number is None else number for number in numbers]
 
 
-def _strength(holder: Record | Subject) -> tuple[float, float]:
+def _strength(holder: Record | StoredInstance) -> tuple[float, float]:
     known = holder.best_known
     if known is None:
         return -np.inf, -np.inf

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.document import Block, Heading, Paragraph, Table
-from eea_bench.report.gaps import Span
-from eea_bench.report.references import SHIPPED, Claim
-from eea_bench.report.results import RUNTIME_SOURCES
-from eea_bench.report.sections.summary import METRIC_TITLES, runtime_text
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.gaps import Span
+from eea_bench.report.analyse.references import SHIPPED, Finding
+from eea_bench.report.compose.document import Block, Heading, Paragraph, Table
+from eea_bench.report.compose.summary import METRIC_TITLES, runtime_text
+from eea_bench.report.load.results import RUNTIME_SOURCES
 from eea_bench.report.wording import NONE, gap_text, number
 
 _MOST_INSTANCES = 40
@@ -71,28 +71,28 @@ def by_run(analysis: Analysis) -> Iterator[Block]:
 
 
 def _reference_row(analysis: Analysis, row: int) -> list[str]:
-    results, stick = analysis.results, analysis.yardsticks[row]
-    subject = results.instances[row]
+    results, reference = analysis.results, analysis.references[row]
+    instance = results.instances[row]
     if not results.solvable[row]:
         kind = "nothing: users in outage"
-    elif stick.best is None:
+    elif reference.best is None:
         kind = "nothing: no feasible answer"
-    elif stick.proven:
+    elif reference.proven:
         kind = "proven optimum"
     else:
-        kind = "best known value, with " + ("its bound" if stick.bound else "no bound")
-    claims = (stick.best, stick.bound)
+        kind = "best known value, with " + ("its bound" if reference.bound else "no bound")
+    claims = (reference.best, reference.bound)
     sources = dict.fromkeys(each.source.replace(SHIPPED, "shipped") for each in claims if each)
     return [
         results.names[row],
-        f"{subject.stations} × {subject.users}",
-        kind + "; CONTRADICTION" * bool(stick.contradictions),
+        f"{instance.stations} × {instance.users}",
+        kind + "; CONTRADICTION" * bool(reference.contradictions),
         *map(_claimed, claims),
         "; ".join(sources) or NONE,
     ]
 
 
-def _claimed(claim: Claim | None) -> str:
+def _claimed(claim: Finding | None) -> str:
     return _value(claim.value) if claim else NONE
 
 

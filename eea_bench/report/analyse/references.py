@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP, described
-from eea_bench.report.results import Results
+from eea_bench.report.load.results import Results
 
 SHIPPED = "the shipped best-known answer"
 # No user's solver can have one of these names.
@@ -13,7 +13,7 @@ _OWN_BOUNDS = (SHIPPED, "bnb", "brute-force", "dinkelbach", "eeauf", "log-convex
 
 
 @dataclass(frozen=True, slots=True)
-class Claim:
+class Finding:
     """A feasible value or an upper bound, and who gave it."""
 
     value: float
@@ -23,11 +23,11 @@ class Claim:
 
 
 @dataclass(frozen=True, slots=True)
-class Yardstick:
+class Reference:
     """The optimum lies between `best` and `bound`."""
 
-    best: Claim | None = None
-    bound: Claim | None = None
+    best: Finding | None = None
+    bound: Finding | None = None
     proven: bool = False
     contradictions: tuple[str, ...] = ()
     notice: str | None = None
@@ -37,12 +37,12 @@ class Yardstick:
     """Whether `bound` is the word of a user's solver, which none of the suite's confirms."""
 
 
-def yardstick(results: Results, row: int, discredited: Container[str] = ()) -> Yardstick:
+def reference_of(results: Results, row: int, discredited: Container[str] = ()) -> Reference:
     """A bound that a feasible value refutes is reported and left out, as are the discredited."""
-    subject, name = results.instances[row], results.names[row]
+    instance, name = results.instances[row], results.names[row]
 
     def loss(value: float, reference: float) -> float:
-        return described(results.objective or "").gap(value, reference, subject.users)
+        return described(results.objective or "").gap(value, reference, instance.users)
 
     best = max(_values(results, row), key=lambda each: (each.value, each.exact), default=None)
     valid, contradictions, refuted = [], [], []
@@ -53,7 +53,7 @@ def yardstick(results: Results, row: int, discredited: Container[str] = ()) -> Y
         elif bound.source not in discredited:
             valid.append(bound)
     tightest = min(valid, key=lambda each: each.value, default=None)
-    known, notice = subject.best_known, None
+    known, notice = instance.best_known, None
     if best and known and loss(known.value, best.value) > OPTIMALITY_GAP:
         notice = (
             f"{name}: {best.source} found {best.value:.9g}, which beats the shipped best-known "
@@ -64,23 +64,23 @@ def yardstick(results: Results, row: int, discredited: Container[str] = ()) -> Y
     on_trust = tightest is not None and not any(
         loss(tightest.value, each.value) <= OPTIMALITY_GAP for each in own
     )
-    return Yardstick(
+    return Reference(
         best, tightest, proven, tuple(contradictions), notice, tuple(refuted), on_trust
     )
 
 
-def _values(results: Results, row: int) -> Iterator[Claim]:
+def _values(results: Results, row: int) -> Iterator[Finding]:
     for column, solver in enumerate(results.solvers):
         if results.feasible[row, column]:
             exact = results.status(row, column) == "optimal"
-            yield Claim(float(results["value"][row, column]), solver, exact)
+            yield Finding(float(results["value"][row, column]), solver, exact)
         elif not math.isnan(repaired := results["repaired_value"][row, column]):
-            yield Claim(float(repaired), f"{solver} (repaired)")
+            yield Finding(float(repaired), f"{solver} (repaired)")
     if known := results.instances[row].best_known:
-        yield Claim(known.value, SHIPPED)
+        yield Finding(known.value, SHIPPED)
 
 
-def _bounds(results: Results, row: int) -> Iterator[Claim]:
+def _bounds(results: Results, row: int) -> Iterator[Finding]:
     users = results.instances[row].users
     for column, solver in enumerate(results.solvers):
         value, bound = (float(results[name][row, column]) for name in ("value", "bound"))
@@ -92,13 +92,13 @@ def _bounds(results: Results, row: int) -> Iterator[Claim]:
         ):
             bound = value
         if not math.isnan(bound):
-            yield Claim(bound, solver, exact)
+            yield Finding(bound, solver, exact)
     known = results.instances[row].best_known
     if known and known.bound is not None:
-        yield Claim(known.bound, SHIPPED)
+        yield Finding(known.bound, SHIPPED)
 
 
-def _contradiction(best: Claim, bound: Claim) -> str:
+def _contradiction(best: Finding, bound: Finding) -> str:
     found = (
         f"the feasible value {best.value:.9g} of {best.source} exceeds the bound "
         f"{bound.value:.9g} of {bound.source}"

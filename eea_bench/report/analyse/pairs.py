@@ -8,8 +8,8 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP
-from eea_bench.report.standings import Standing
-from eea_bench.report.statistics import (
+from eea_bench.report.analyse.standings import Standing
+from eea_bench.report.analyse.statistics import (
     SIGNIFICANCE,
     Estimate,
     estimate,

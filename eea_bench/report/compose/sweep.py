@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import RUNTIMES, Curves, Mean
-from eea_bench.report.document import Block, Heading, Paragraph, Picture, Table
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.curves import RUNTIMES, Curves, Mean
+from eea_bench.report.compose.charts import left_out
+from eea_bench.report.compose.document import Block, Heading, Paragraph, Picture, Table
 from eea_bench.report.figures.curves import draw_curves
-from eea_bench.report.grid import Grid, value_text
-from eea_bench.report.sections.charts import left_out
+from eea_bench.report.load.grid import Grid, value_text
 from eea_bench.report.wording import NONE, gap_text, number, percent, series
 
 _POLICIES = {
@@ -93,7 +93,7 @@ def _cell(metric: str, each: Mean) -> str:
 
 def outage_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
     policy = (grid.study.scenario or {}).get("outage")
-    proven = np.array([each.proven for each in analysis.yardsticks])
+    proven = np.array([each.proven for each in analysis.references])
     solvable = analysis.results.solvable
     yield Heading("Drops and users in outage")
     yield Paragraph(

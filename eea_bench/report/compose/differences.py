@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.document import Block, Heading, Paragraph, Table
-from eea_bench.report.pairs import Pair
-from eea_bench.report.statistics import SIGNIFICANCE
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.pairs import Pair
+from eea_bench.report.analyse.statistics import SIGNIFICANCE
+from eea_bench.report.compose.document import Block, Heading, Paragraph, Table
 from eea_bench.report.wording import number, percent
 
 _MOST_PAIRS = 15

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from eea_bench.formats.files import write_bytes
-from eea_bench.report.document import Block, Paragraph, Picture, Table
+from eea_bench.report.compose.document import Block, Paragraph, Picture, Table
 from eea_bench.report.figures.canvas import render
 from eea_bench.report.render.html import html
 from eea_bench.report.render.latex import latex_paragraph, latex_table

@@ -6,8 +6,8 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
-from eea_bench.report.document import Block, Heading, Paragraph, Table
-from eea_bench.report.results import Remark, Results
+from eea_bench.report.compose.document import Block, Heading, Paragraph, Table
+from eea_bench.report.load.results import Remark, Results
 from eea_bench.report.wording import NONE
 
 _MOST_RUNS = 100

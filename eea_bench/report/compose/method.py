@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from eea_bench.report.document import Block, Bullets, Command, Heading, Paragraph, Table
-from eea_bench.report.results import Results
-from eea_bench.report.statistics import RUNTIME_SHIFT_S
+from eea_bench.report.analyse.statistics import RUNTIME_SHIFT_S
+from eea_bench.report.compose.document import Block, Bullets, Command, Heading, Paragraph, Table
+from eea_bench.report.load.results import Results
 from eea_bench.report.wording import counted, series
 from eea_bench.run.record import Environment
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from eea_bench.model.arrays import Floats
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.grid import Grid, Value
-from eea_bench.report.results import METRICS
-from eea_bench.report.standings import charged_metric, charged_runtimes_s
-from eea_bench.report.statistics import RUNTIME_SHIFT_S, estimate, share_interval
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.standings import charged_metric, charged_runtimes_s
+from eea_bench.report.analyse.statistics import RUNTIME_SHIFT_S, estimate, share_interval
+from eea_bench.report.load.grid import Grid, Value
+from eea_bench.report.load.results import METRICS
 
 
 @dataclass(frozen=True)

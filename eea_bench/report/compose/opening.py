@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.document import Alert, Block, Bullets, Paragraph
-from eea_bench.report.results import Results
-from eea_bench.report.standings import Standing
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.standings import Standing
+from eea_bench.report.compose.document import Alert, Block, Bullets, Paragraph
+from eea_bench.report.load.results import Results
 from eea_bench.report.wording import counted, gap_text, number, series
 
 _MOST_LISTED = 10
@@ -60,9 +60,9 @@ def scope(analysis: Analysis) -> Paragraph:
     """What was run, and what the gaps are measured against."""
     results = analysis.results
     total, solvable = len(results.instances), int(results.solvable.sum())
-    sticks = list(compress(analysis.yardsticks, results.solvable))
-    proven = sum(each.proven for each in sticks)
-    unbounded = sum(each.bound is None for each in sticks)
+    references = list(compress(analysis.references, results.solvable))
+    proven = sum(each.proven for each in references)
+    unbounded = sum(each.bound is None for each in references)
     bounded = solvable - proven - unbounded
 
     def share(count: int) -> str:

@@ -8,9 +8,9 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP
-from eea_bench.report.gaps import Gaps, Span
-from eea_bench.report.results import METRICS, RUNTIME_SOURCES, Results
-from eea_bench.report.statistics import Estimate, estimate, shifted_geometric_mean
+from eea_bench.report.analyse.gaps import Gaps, Span
+from eea_bench.report.analyse.statistics import Estimate, estimate, shifted_geometric_mean
+from eea_bench.report.load.results import METRICS, RUNTIME_SOURCES, Results
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from eea_bench.report.grid import Axis, Grid, value_text
+from eea_bench.report.load.grid import Axis, Grid, value_text
 from eea_bench.report.wording import counted, series
 
 _NETWORK = (

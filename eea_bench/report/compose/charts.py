@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.document import Picture
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.compose.document import Picture
 from eea_bench.report.figures import distributions, gaps, traces
 from eea_bench.report.figures.looks import MOST_SOLVERS, drawn
 from eea_bench.report.wording import series

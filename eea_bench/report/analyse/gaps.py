@@ -7,8 +7,8 @@ import numpy as np
 
 from eea_bench.model.arrays import Bools, Floats
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP, described
-from eea_bench.report.references import Claim, Yardstick
-from eea_bench.report.results import Results
+from eea_bench.report.analyse.references import Finding, Reference
+from eea_bench.report.load.results import Results
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,8 @@ class Gaps:
     optimal: Bools
 
 
-def measure_gaps(results: Results, yardsticks: Sequence[Yardstick]) -> Gaps:
-    def against(values: Floats, claims: Sequence[Claim | None]) -> Floats:
+def measure_gaps(results: Results, references: Sequence[Reference]) -> Gaps:
+    def against(values: Floats, claims: Sequence[Finding | None]) -> Floats:
         gaps = np.where(np.isnan(values), np.nan, np.inf)
         for row, column in np.argwhere(~np.isnan(values)).tolist():
             if claim := claims[row]:
@@ -47,9 +47,9 @@ def measure_gaps(results: Results, yardsticks: Sequence[Yardstick]) -> Gaps:
         return np.maximum(gaps, 0)
 
     values = np.where(results.feasible, results["value"], results["repaired_value"])
-    to_best = against(values, [each.best for each in yardsticks])
-    to_bound = against(values, [each.bound for each in yardsticks])
-    proven = np.array([each.proven for each in yardsticks], dtype=bool)[:, None]
+    to_best = against(values, [each.best for each in references])
+    to_bound = against(values, [each.bound for each in references])
+    proven = np.array([each.proven for each in references], dtype=bool)[:, None]
     scored = Span(to_best, np.where(proven, to_best, to_bound))
     nothing, lost = np.full(values.shape, np.nan), np.where(results.counted, 1.0, np.nan)
     return Gaps(

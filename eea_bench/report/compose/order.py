@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import SWEEP_METRICS, Curves, curves
-from eea_bench.report.document import Block, Heading, Paragraph
-from eea_bench.report.grid import Grid
-from eea_bench.report.pairs import Pair
-from eea_bench.report.sections import failures, instances, method, opening, summary, sweep
-from eea_bench.report.sections.charts import charts
-from eea_bench.report.sections.differences import differences
-from eea_bench.report.sections.setting import setting_text
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.curves import SWEEP_METRICS, Curves, curves
+from eea_bench.report.analyse.pairs import Pair
+from eea_bench.report.compose import failures, instances, method, opening, summary, sweep
+from eea_bench.report.compose.charts import charts
+from eea_bench.report.compose.differences import differences
+from eea_bench.report.compose.document import Block, Heading, Paragraph
+from eea_bench.report.compose.setting import setting_text
+from eea_bench.report.load.grid import Grid
 
 _MOST_POINTS_IN_TERMINAL = 24
 

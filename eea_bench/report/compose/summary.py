@@ -6,9 +6,9 @@ from itertools import compress
 
 import numpy as np
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.document import Table
-from eea_bench.report.standings import Standing
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.standings import Standing
+from eea_bench.report.compose.document import Table
 from eea_bench.report.wording import NONE, gap_text, number
 
 METRIC_TITLES = {
@@ -23,7 +23,7 @@ UNANSWERED_NOTE = "‡ A run without an answer counts as 0."
 
 def gap_table(analysis: Analysis) -> Table:
     every = analysis.standings
-    any_proven = any(each.proven for each in analysis.yardsticks)
+    any_proven = any(each.proven for each in analysis.references)
     table = Table(
         name="summary",
         caption=f"Gap to the {analysis.results.objective} optimum, feasibility and runtime",

@@ -5,12 +5,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from eea_bench.report.analysis import Analysis
-from eea_bench.report.curves import Curves
-from eea_bench.report.grid import Grid, Value
-from eea_bench.report.pairs import Pair, compare_pairs
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.curves import Curves
+from eea_bench.report.analyse.pairs import Pair, compare_pairs
+from eea_bench.report.load.grid import Grid, Value
+from eea_bench.report.load.results import METRICS, RUNTIME_SOURCES, STATUSES
 from eea_bench.report.render.tidy import Row
-from eea_bench.report.results import METRICS, RUNTIME_SOURCES, STATUSES
 
 
 def _ends(name: str, low: float, high: float) -> Row:
@@ -35,22 +35,22 @@ def run_rows(analysis: Analysis, grid: Grid | None) -> Iterator[Row]:
         "repaired_gap_high_percent": np.where(repairable, 100 * gaps.repaired.high, np.nan),
         **{name: results[name] for name in (*METRICS, "runtime_s")},
     }
-    for row, subject in enumerate(results.instances):
-        stick = analysis.yardsticks[row]
+    for row, instance in enumerate(results.instances):
+        reference = analysis.references[row]
         swept = {}
         if grid:
-            swept = {k: "none" if v is None else v for k, v in subject.tags["point"].items()}
-            swept |= {name: subject.tags[name] for name in ("drop", "outage_users")}
+            swept = {k: "none" if v is None else v for k, v in instance.tags["point"].items()}
+            swept |= {name: instance.tags[name] for name in ("drop", "outage_users")}
         shared = {
-            "instance": subject.name,
-            "instance_digest": subject.digest[:12],
+            "instance": instance.name,
+            "instance_digest": instance.digest[:12],
             **swept,
-            "station_count": subject.stations,
-            "user_count": subject.users,
+            "station_count": instance.stations,
+            "user_count": instance.users,
             "objective": results.objective,
-            "best_value": stick.best and stick.best.value,
-            "best_bound": stick.bound and stick.bound.value,
-            "optimum_proven": stick.proven,
+            "best_value": reference.best and reference.best.value,
+            "best_bound": reference.bound and reference.bound.value,
+            "optimum_proven": reference.proven,
         }
         lines = {name: matrix[row].tolist() for name, matrix in numbers.items()}
         for column in np.flatnonzero(results.done[row]).tolist():

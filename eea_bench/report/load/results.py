@@ -21,7 +21,7 @@ RATE_EDGES = np.logspace(-8, 5, 13 * 200 + 1)
 
 
 @dataclass(frozen=True, slots=True)
-class Subject:
+class StoredInstance:
     """An instance, as its records describe it."""
 
     name: str
@@ -57,7 +57,7 @@ class Results:
     manifest: Manifest | None
     objective: str | None
     """None if no run is done."""
-    instances: Sequence[Subject]
+    instances: Sequence[StoredInstance]
     solvers: Sequence[str]
     columns: Mapping[str, Floats]
     remarks: Mapping[tuple[int, int], Remark]

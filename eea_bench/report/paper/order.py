@@ -7,20 +7,27 @@ from functools import partial
 from pathlib import Path
 
 from eea_bench.formats.results_folder import RESULTS
-from eea_bench.report import compose
-from eea_bench.report.analysis import Analysis, analyse
-from eea_bench.report.curves import Curves, curves
-from eea_bench.report.document import Alert, Block, Bullets, Heading, Paragraph, Picture, Table
+from eea_bench.report.analyse.analysis import Analysis, analyse
+from eea_bench.report.analyse.curves import Curves, curves
+from eea_bench.report.analyse.pairs import Pair
+from eea_bench.report.compose import failures, opening, order, sweep
+from eea_bench.report.compose.document import (
+    Alert,
+    Block,
+    Bullets,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+)
 from eea_bench.report.figures.curves import draw_curves
-from eea_bench.report.grid import Grid, grid_of, value_text
-from eea_bench.report.loading import load_results
-from eea_bench.report.pairs import Pair
+from eea_bench.report.load.folder import load_results
+from eea_bench.report.load.grid import Grid, grid_of, value_text
 from eea_bench.report.paper import readings
 from eea_bench.report.paper.claims import claims_table
 from eea_bench.report.paper.convergence import Convergence, read_convergence
 from eea_bench.report.paper.figure3 import draw_convergence
 from eea_bench.report.paper.verdicts import RULE
-from eea_bench.report.sections import failures, opening, sweep
 from eea_bench.report.wording import counted, series
 
 _TITLE = "The study of arXiv:1607.01085, reproduced"
@@ -45,15 +52,15 @@ def paper_report(
     others = folder / readings.FOLDER
     other = analyse(load_results(others)) if (others / RESULTS).exists() else None
     blocks = [
-        *compose.first_screen(analysis, _TITLE),
+        *order.first_screen(analysis, _TITLE),
         *_claims(claims, grid),
         *_figures(analysis, grid, convergence, example),
         *_readings(other),
-        *compose.by_solver(analysis, grid),
+        *order.by_solver(analysis, grid),
     ]
     for each in every:
         blocks += [Heading(each.metric.label), sweep.curve_table(analysis, grid, each)]
-    blocks += [*sweep.outage_section(analysis, grid), *compose.closing(analysis, grid, pairs)]
+    blocks += [*sweep.outage_section(analysis, grid), *order.closing(analysis, grid, pairs)]
     verdicts = replace(claims.without("Comparisons", "Evidence"), notes=())
     return PaperReport(blocks, verdicts, other)
 
