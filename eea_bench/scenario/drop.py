@@ -1,6 +1,5 @@
 """One random drop of a scenario."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import require_whole
 from eea_bench.model.network.instance import Instance, apply_outage_policy
 from eea_bench.model.version import __version__
+from eea_bench.scenario.demands import draw_demands
 from eea_bench.scenario.layout import Points, hexagonal_layout
 from eea_bench.scenario.placement import place_picos, place_users
 from eea_bench.scenario.settings import Scenario
@@ -24,8 +24,8 @@ def generate(
     scenario = scenario or Scenario()
     require_whole("seed", seed, 0, MAX_SEED)
     require_whole("drop", drop, 0, MAX_SEED)
-    streams = np.random.SeedSequence(int(seed), spawn_key=(int(drop),)).spawn(3)
-    pico_rng, user_rng, shadowing_rng = map(np.random.default_rng, streams)
+    streams = np.random.SeedSequence(int(seed), spawn_key=(int(drop),)).spawn(4)
+    pico_rng, user_rng, shadowing_rng, demand_rng = map(np.random.default_rng, streams)
 
     layout = hexagonal_layout(scenario.cells, scenario.site_distance_m, scenario.wrap_around)
     picos = place_picos(scenario, layout, pico_rng)
@@ -51,11 +51,16 @@ def generate(
         sinr_threshold_db=threshold_db,
         station_positions_m=_pairs(np.concatenate([layout.sites, picos])),
         user_positions_m=_pairs(users),
+        min_rate=draw_demands(
+            scenario.min_rate, scenario.class_shares, scenario.demand_scale, users.size, demand_rng
+        ),
+        sharing=scenario.sharing,
+        allow_unserved=scenario.allow_unserved,
         origin={
             "made_by": f"eea-bench {__version__} generate",
             "seed": int(seed),
             "drop": int(drop),
-            "scenario": asdict(scenario),
+            "scenario": scenario.recorded(),
         },
     )
     return apply_outage_policy(instance, scenario.outage)

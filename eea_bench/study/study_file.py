@@ -142,6 +142,8 @@ def _axis(document: Mapping[str, Any], key: str) -> Axis | None:
 
 def _value(key: str, setting: str, value: object) -> Value:
     """TOML has no null, so it is written "none"."""
+    if key == "scenario" and setting in ("min_rate", "class_shares") and isinstance(value, list):
+        return tuple(value)  # type: ignore[return-value]
     if not isinstance(value, bool | int | float | str):
         raise InputError(f"{key}: {setting}: expected a single value, got {shown(value)}")
     if isinstance(value, float):
