@@ -10,7 +10,8 @@ from contextlib import suppress
 import psutil
 
 from eea_bench import Scenario, generate, save
-from eea_bench.api.cases import checked_cases
+from eea_bench.api.instances import checked_instances
+from eea_bench.model.problem.objectives import as_objective
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.run.campaign import Execution, carry_out
 from eea_bench.run.manifest import ListedSolver, Manifest
@@ -55,11 +56,14 @@ def instance_folder(folder, count):
     return folder
 
 
-def campaign(folder, sources, entrants, settings=None, **execution):
+def campaign(folder, sources, solvers, settings=None, goal=None, **execution):
     """Carry out a plan without a report. The records come by instance and solver."""
-    plan = Plan(checked_cases(sources), entrants, settings or Settings())
-    listed = [ListedSolver(each.label, each.description) for each in entrants]
-    manifest = Manifest(command="test", instances=len(plan.cases), solvers=listed)
+    settings = settings or Settings()
+    plan = Plan(
+        checked_instances(sources, goal or as_objective(settings.objective)), solvers, settings
+    )
+    listed = [ListedSolver(each.label, each.description) for each in solvers]
+    manifest = Manifest(command="test", instances=len(plan.instances), solvers=listed)
     with locked(folder):
         carry_out(plan, folder, manifest, Execution(show_progress=False, **execution))
     return stored(folder)

@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 def default_folder(name: str, settings: Settings) -> Path:
     """The same for the same command, so that it resumes."""
-    ending = "" if settings.objective == "sum-ee" else f"-{settings.objective}"
+    ending = "" if settings.objective == "sum-ee" else f"-{slug(settings.objective)}"
     return Path("reports", "runs", slug(name) + ending)
 
 
@@ -32,9 +32,11 @@ def run_and_report(
     study: dict[str, Any] | None = None,
 ) -> Comparison:
     """On Ctrl-C, or if runs cannot be made, write a report of what is done and raise again."""
-    solvers = [ListedSolver(each.label, each.description) for each in plan.entrants]
+    solvers = [ListedSolver(each.label, each.description) for each in plan.solvers]
     command = command.encode(errors="backslashreplace").decode()
-    manifest = Manifest(command=command, instances=len(plan.cases), solvers=solvers, study=study)
+    manifest = Manifest(
+        command=command, instances=len(plan.instances), solvers=solvers, study=study
+    )
     with locked(folder):
         read_manifest(folder)  # Refuses a folder of a later version, or another program's file.
         try:

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from eea_bench.api.campaign import default_folder, run_and_report
-from eea_bench.api.cases import InstanceSource, checked_cases
+from eea_bench.api.instances import InstanceSource, checked_instances
 from eea_bench.api.reporting import Comparison
 from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue, Choice, Plugin, listed
 from eea_bench.run.campaign import Execution
-from eea_bench.run.plan import Entrant, Plan
+from eea_bench.run.plan import Plan, PlannedSolver, Submission, traits_among
 from eea_bench.run.settings import DEFAULT_MEMORY_LIMIT_MIB, DEFAULT_TIME_LIMIT_S, Settings
 
 
@@ -40,37 +40,45 @@ def compare(
     )
     execution = Execution(jobs=jobs, scheduler=scheduler, fresh=fresh, show_progress=progress)
     sources = listed(instances)
-    chosen = Catalogue(plugins).choose(solvers)
-    command = _equivalent_command(sources, chosen, settings, listed(plugins))
-    return compare_entrants(sources, chosen, settings, execution, out, command)
+    plan = plan_comparison(sources, Catalogue(plugins), solvers, settings)
+    command = _equivalent_command(sources, plan.solvers, settings, listed(plugins))
+    return run_and_report(plan, folder_for(out, sources, settings), execution, command)
 
 
-def compare_entrants(
+def plan_comparison(
     sources: Sequence[InstanceSource],
-    entrants: Sequence[Entrant],
+    catalogue: Catalogue,
+    solvers: Choice | None,
     settings: Settings,
-    execution: Execution,
-    out: str | os.PathLike[str] | None,
-    command: str,
-) -> Comparison:
-    plan = Plan(checked_cases(sources), entrants, settings)
+    submissions: Sequence[Submission] = (),
+) -> Plan:
+    goal = catalogue.objective(settings.objective)
+    # A misspelt name should not have to wait for thousands of files to be read.
+    named = None if solvers is None else catalogue.choose(solvers)
+    instances = checked_instances(sources, goal)
+    chosen = catalogue.choose(None, traits_among(instances)) if named is None else named
+    return Plan(instances, [*chosen, *submissions], settings)
+
+
+def folder_for(
+    out: str | os.PathLike[str] | None, sources: Sequence[InstanceSource], settings: Settings
+) -> Path:
     names = [
         each.name if isinstance(each, Instance) else Path(each).resolve().name.partition(".")[0]
         for each in sources[:3]
     ]
-    folder = default_folder("-".join(names), settings) if out is None else Path(out)
-    return run_and_report(plan, folder, execution, command)
+    return default_folder("-".join(names), settings) if out is None else Path(out)
 
 
 def _equivalent_command(
     sources: Sequence[InstanceSource],
-    entrants: Sequence[Entrant],
+    solvers: Sequence[PlannedSolver],
     settings: Settings,
     plugins: Sequence[Plugin],
 ) -> str:
     paths = ["INSTANCES" if isinstance(each, Instance) else str(each) for each in sources]
     words = ["python", "-m", "eea_bench", "compare", *dict.fromkeys(paths)]
-    words += ["--solvers", ",".join(each.label for each in entrants)]
+    words += ["--solvers", ",".join(each.label for each in solvers)]
     words += ["--objective", settings.objective, "--time-limit", f"{settings.time_limit_s:g}"]
     words += ["--memory-limit", f"{settings.memory_limit_mib}M", "--seed", str(settings.seed)]
     for plugin in plugins:

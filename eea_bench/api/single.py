@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
-from eea_bench.api.cases import InstanceSource
+from eea_bench.api.instances import InstanceSource
 from eea_bench.formats.locate import load
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance

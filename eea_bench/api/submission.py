@@ -13,7 +13,7 @@ from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.network.instance import Instance
 from eea_bench.run.job import Attempt
-from eea_bench.run.plan import Case
+from eea_bench.run.plan import CheckedInstance
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class AnswerFolder:
     def description(self) -> str:
         return f"Answers made elsewhere, read from {name_from(str(self.folder))} and judged here."
 
-    def identity_for(self, case: Case) -> str:
+    def identity_for(self, case: CheckedInstance) -> str:
         content = hashlib.sha256(ascii((self.label, self.numbered_from, self.variable)).encode())
         for path in self._files_for(case):
             try:
@@ -62,7 +62,7 @@ class AnswerFolder:
                 content.update(b"unreadable")
         return f"answers {content.hexdigest()}"
 
-    def attempt(self, case: Case, instance: Instance) -> Attempt:
+    def attempt(self, case: CheckedInstance, instance: Instance) -> Attempt:
         try:
             path = self._file_for(case)
             answer = read_answer(path, instance, self.numbered_from, self.variable)
@@ -75,14 +75,14 @@ class AnswerFolder:
         message = "; ".join(answer.remarks) or None
         return Attempt("finished", answer.runtime_s, message, answer.assignment, self_reported=True)
 
-    def _files_for(self, case: Case) -> list[Path]:
+    def _files_for(self, case: CheckedInstance) -> list[Path]:
         for stem in filter(None, (case.file_stem, case.name)):
             alike = self.files.get(folded(name_from(stem)), [])
             if found := [path for path in alike if path.stem == stem] or alike:
                 return [path for path in found if path.is_file() and not _is_instance(path)]
         return []
 
-    def _file_for(self, case: Case) -> Path:
+    def _file_for(self, case: CheckedInstance) -> Path:
         found = self._files_for(case)
         if len(found) > 1:
             raise InputError(f"several files answer this instance: {listing(found)}")

@@ -31,7 +31,7 @@ def add_plugins(parser: ArgumentParser) -> None:
         default=[],
         type=Path,
         metavar="FILE",
-        help="a Python file with solvers of your own; may be repeated",
+        help="a Python file with solvers or objectives of your own; may be repeated",
     )
 
 
@@ -50,6 +50,9 @@ def add_settings(parser: ArgumentParser) -> None:
         help=f"for each run, such as 500M or 2G (default: {defaults.memory_limit_mib >> 10}G)",
     )
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the solvers (default: 0)")
+    parser.add_argument(
+        "--threads", type=int, metavar="N", help="threads that each run may use (default: 1)"
+    )
     add_plugins(parser)
 
 
@@ -61,6 +64,7 @@ def settings_from(arguments: Namespace, defaults: Settings | None = None) -> Set
         "time_limit_s": arguments.time_limit,
         "memory_limit_mib": None if memory is None else parse_memory_mib(memory),
         "seed": arguments.seed,
+        "threads": arguments.threads,
     }
     return replace(defaults or Settings(), **{k: v for k, v in given.items() if v is not None})
 

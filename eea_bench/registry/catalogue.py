@@ -11,6 +11,7 @@ from typing import Any
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.model.errors import InputError, shown, unknown
+from eea_bench.model.problem.objectives import Objective, ObjectiveLike, as_objective
 from eea_bench.registry.apart import Finder, find_apart
 from eea_bench.registry.decorator import SolverFunction, latest_solver
 from eea_bench.registry.discovery import from_entry_point, from_file, from_function, solver_files
@@ -44,10 +45,14 @@ class Catalogue:
         for plugin in listed(plugins):
             self._add(self._plugin(plugin))
 
-    def choose(self, choice: Choice | None) -> list[Configured]:
-        """The solvers asked for, once each; with None, the default set."""
+    def choose(
+        self, choice: Choice | None, traits: frozenset[str] = frozenset({"classic"})
+    ) -> list[Configured]:
+        """The solvers asked for, once each; with None, the default set for these traits."""
         if choice is None:
-            requests = [_plain(each.name) for each in self.solvers.values() if each.default]
+            requests = [
+                _plain(each.name) for each in self.solvers.values() if each.runs_unasked(traits)
+            ]
         else:
             requests = [request for item in listed(choice) for request in self._requests(item)]
         chosen: dict[str, Configured] = {}
@@ -55,6 +60,10 @@ class Catalogue:
             configured = configure(self._named(request.name), request)
             chosen.setdefault(configured.identity, configured)
         return list(chosen.values())
+
+    def objective(self, given: ObjectiveLike) -> Objective:
+        """The objective that a name with its parameters, or a function, stands for."""
+        return as_objective(given)
 
     def _named(self, name: str) -> Registered:
         if name not in self.solvers:
@@ -120,6 +129,11 @@ class Catalogue:
                 f"{solver.origin}: the name {solver.name!r} is taken by {first.origin}; "
                 "choose another"
             )
+
+
+def find_objective(given: ObjectiveLike, plugins: Plugin | Iterable[Plugin] = ()) -> Objective:
+    """`Catalogue.objective`, for a caller that needs no solver."""
+    return Catalogue(plugins).objective(given)
 
 
 def _same_definition(first: Registered, second: Registered) -> bool:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, TypeVar
 
-from eea_bench.model.errors import InputError, shown
+from eea_bench.model.errors import InputError, shown, unknown
+from eea_bench.model.problem.traits import TRAITS
 
 SolverFunction = Callable[..., Any]
 F = TypeVar("F", bound=SolverFunction)
@@ -20,10 +21,11 @@ _DECLARED = "__eea_solvers__"
 @dataclass(frozen=True)
 class Declaration:
     name: str
-    default: bool
+    default: bool | tuple[str, ...]
+    """Whether it runs without being named: always, never, or on problems with these traits."""
 
 
-def solver(name: str, *, default: bool = True) -> Callable[[F], F]:
+def solver(name: str, *, default: bool | str | tuple[str, ...] = True) -> Callable[[F], F]:
     """Register `function(problem, *, parameters...) -> Solution` under `name`.
 
     Its docstring describes it in reports. With `default=False` it runs only when named.
@@ -36,8 +38,15 @@ def solver(name: str, *, default: bool = True) -> Callable[[F], F]:
             "square bracket or outer space"
         )
 
+    if isinstance(default, str | tuple | list):
+        default = (default,) if isinstance(default, str) else tuple(default)
+        for trait in default:
+            if trait not in TRAITS:
+                raise unknown("trait", trait, TRAITS)
+    when = default if isinstance(default, tuple) else bool(default)
+
     def declare(function: F) -> F:
-        setattr(function, _MARK, Declaration(name, default))
+        setattr(function, _MARK, Declaration(name, when))
         # A module's names would miss solvers made in a loop, or two functions with one name.
         sys._getframe(1).f_globals.setdefault(_DECLARED, []).append(function)
         return function

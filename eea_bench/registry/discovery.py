@@ -91,6 +91,19 @@ def from_file(file: Path, shipped_root: Path | None = None) -> list[Registered]:
     ]
 
 
+def user_module(file: Path) -> ModuleType:
+    """Run a user's file in this process, with the modules beside it at hand."""
+    with reading(file):
+        text = file.read_bytes()
+    root = file.resolve().parent
+    sys.path.insert(0, str(root))
+    try:
+        with loading_solver():
+            return import_file(root, file.name, text)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{file}: {_missing_or_refused(error, str(file))}") from None
+
+
 def from_function(
     function: SolverFunction, origin: str = "a function", name: str | None = None
 ) -> Registered:

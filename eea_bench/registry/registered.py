@@ -45,7 +45,7 @@ def missing_dependency(error: BaseException) -> str | None:
 class Registered:
     name: str
     description: str
-    default: bool
+    default: bool | tuple[str, ...]
     origin: str
     """Where it comes from, for messages."""
     code: Code
@@ -54,6 +54,12 @@ class Registered:
     """Why its runs are skipped, if its file needs a module that is missing."""
     definition: tuple[str, int] | None = None
     """The file and line of its function, or the function's identity if it has no file."""
+
+    def runs_unasked(self, traits: frozenset[str]) -> bool:
+        """Whether it is in the default set for problems with these traits."""
+        return (
+            self.default if isinstance(self.default, bool) else not traits.isdisjoint(self.default)
+        )
 
 
 def register(found: Declaration, function: SolverFunction, origin: str, code: Code) -> Registered:

@@ -32,7 +32,9 @@ def call_solver(
     instance.links  # noqa: B018 (worked out before the clock starts)
     problem = Problem(
         instance=instance,
-        objective=call.settings.objective,
+        objective=call.goal.name,
+        goal=call.goal,
+        threads=call.settings.threads,
         time_limit_s=call.settings.time_limit_s,
         rng=np.random.default_rng(call.seed),
         elapsed_s=clock.elapsed_s,

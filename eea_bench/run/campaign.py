@@ -75,19 +75,22 @@ def _outcomes(
     for _, grouped in itertools.groupby(runs, lambda run: run.position):
         group = list(grouped)
         try:
-            instance = group[0].case.instance()
+            instance = group[0].checked.instance()
         except InputError as error:  # One file that has changed must not stop a night's work.
             unread.append(str(error))
             continue
+        goal = group[0].checked.goal
         for run in group:
-            if isinstance(run.entrant, Configured):
-                under_way[executor.submit(make_job(instance, run.entrant, settings))] = run
+            if isinstance(run.solver, Configured):
+                under_way[executor.submit(make_job(instance, run.solver, settings, goal=goal))] = (
+                    run
+                )
                 yield from _finished(under_way, timeout_s=0)
                 while len(under_way) >= executor.capacity():
                     yield from _finished(under_way)
             else:
-                attempt = partial(run.entrant.attempt, run.case, instance)
-                yield run, score(instance, run.entrant.label, settings, attempt)
+                attempt = partial(run.solver.attempt, run.checked, instance)
+                yield run, score(instance, goal, run.solver.label, settings, attempt)
     while under_way:
         executor.capacity()  # Notices a cluster that has gone.
         yield from _finished(under_way)

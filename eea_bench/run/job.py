@@ -8,6 +8,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.objectives import Objective, as_objective
 from eea_bench.registry.code import Code
 from eea_bench.registry.registered import Configured
 from eea_bench.run.record import Record
@@ -20,6 +21,7 @@ class Call:
 
     name: str
     arguments: Mapping[str, Any]
+    goal: Objective
     settings: Settings
     seed: int
     wants_proof: bool = False
@@ -35,12 +37,20 @@ class Job:
 
 
 def make_job(
-    instance: Instance, chosen: Configured, settings: Settings, wants_proof: bool = False
+    instance: Instance,
+    chosen: Configured,
+    settings: Settings,
+    wants_proof: bool = False,
+    *,
+    goal: Objective | None = None,
 ) -> Job:
-    solver = chosen.solver
+    """`goal` is needed where the settings do not name a built-in objective."""
+    solver, goal = chosen.solver, goal or as_objective(settings.objective)
     # Parameters stay out of the seed, so that the points of a grid see the same random numbers.
     entropy = hashlib.sha256(f"{instance.digest} {settings.seed} {solver.name}".encode()).digest()
-    call = Call(solver.name, chosen.arguments, settings, int.from_bytes(entropy[:16]), wants_proof)
+    call = Call(
+        solver.name, chosen.arguments, goal, settings, int.from_bytes(entropy[:16]), wants_proof
+    )
     return Job(chosen.label, instance, solver.code, call, solver.unavailable)
 
 

@@ -25,6 +25,8 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
     """The command that repeats the run."""
     instances: int
     solvers: list[ListedSolver]
+    objective_description: str = ""
+    """The docstring of an objective of the user's own."""
     study: dict[str, Any] | None = None
     """A sweep's study, with every default filled in."""
 

@@ -1,13 +1,15 @@
-"""The runs of a comparison: every entrant on every case."""
+"""The runs of a comparison: every solver on every instance."""
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any, Protocol
 
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.objectives import Objective
+from eea_bench.model.problem.traits import traits_of
 from eea_bench.model.version import __version__
 from eea_bench.registry.registered import Configured
 from eea_bench.run.job import Attempt
@@ -15,20 +17,49 @@ from eea_bench.run.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)
-class Case:
-    """An instance that has been checked, and is loaded again only when a run needs it."""
+class CheckedInstance:
+    """An instance that fits its objective, and is loaded again only when a run needs it."""
 
     name: str
     digest: str
+    extras_digest: str
+    """Of what changes no score, but may change an answer: positions, labels and origin."""
     load: Callable[[], Instance]
+    goal: Objective
+    traits: frozenset[str]
     tags: Mapping[str, Any] = field(default_factory=dict)
     file_stem: str | None = None
+    solvers: Mapping[str, Configured] = field(default_factory=dict)
+    """By label, what runs here in place of the plan's solver, as with a parameter on an axis."""
+
+    @classmethod
+    def of(
+        cls, instance: Instance, load: Callable[[], Instance], goal: Objective, **details: Any
+    ) -> "CheckedInstance":
+        """`load` gives `instance` again. Raises InputError if `goal` cannot score it."""
+        goal.require_sound(instance)
+        digests = instance.digest, _extras_digest(instance)
+        return cls(instance.name, *digests, load, goal, traits_of(instance, goal), **details)
 
     def instance(self) -> Instance:
         instance = self.load()
-        if instance.digest != self.digest:
+        if (instance.digest, _extras_digest(instance)) != (self.digest, self.extras_digest):
             raise InputError(f"instance {self.name!r} changed while the comparison was running")
         return instance
+
+
+def _extras_digest(instance: Instance) -> str:
+    positions = instance.station_positions_m, instance.user_positions_m
+    words = instance.station_labels, instance.user_labels, dict(instance.origin)
+    places = [
+        None if each is None else hashlib.sha256(each.tobytes()).hexdigest() for each in positions
+    ]
+    return hashlib.sha256(json.dumps([places, words], default=str).encode()).hexdigest()[:32]
+
+
+def traits_among(instances: Iterable[CheckedInstance]) -> frozenset[str]:
+    """The traits that any of the instances has, which choose the default solvers."""
+    return frozenset(trait for each in instances for trait in each.traits)
 
 
 class Submission(Protocol):
@@ -40,31 +71,31 @@ class Submission(Protocol):
     @property
     def description(self) -> str: ...
 
-    def identity_for(self, case: Case) -> str:
-        """All that the answer to one case depends on."""
+    def identity_for(self, checked: CheckedInstance, /) -> str:
+        """All that the answer to one instance depends on."""
 
-    def attempt(self, case: Case, instance: Instance) -> Attempt: ...
+    def attempt(self, checked: CheckedInstance, instance: Instance, /) -> Attempt: ...
 
 
-Entrant = Configured | Submission
+PlannedSolver = Configured | Submission
 
 
 @dataclass(frozen=True, slots=True)
 class Planned:
     key: str
     position: int
-    case: Case
-    entrant: Entrant
+    checked: CheckedInstance
+    solver: PlannedSolver
 
 
 @dataclass(frozen=True)
 class Plan:
-    cases: Sequence[Case]
-    entrants: Sequence[Entrant]
+    instances: Sequence[CheckedInstance]
+    solvers: Sequence[PlannedSolver]
     settings: Settings
 
     def __post_init__(self) -> None:
-        labels = [entrant.label for entrant in self.entrants]
+        labels = [solver.label for solver in self.solvers]
         if not labels:
             raise InputError("no solver was named")
         for label in labels:
@@ -72,14 +103,16 @@ class Plan:
                 raise InputError(f"the name {label!r} is taken; choose another")
 
     def __len__(self) -> int:
-        return len(self.cases) * len(self.entrants)
+        return len(self.instances) * len(self.solvers)
 
     def __iter__(self) -> Iterator[Planned]:
-        shared = [__version__, astuple(self.settings)]
-        for position, case in enumerate(self.cases):
-            for entrant in self.entrants:
-                solves = isinstance(entrant, Configured)
-                identity = entrant.identity if solves else entrant.identity_for(case)  # type: ignore[union-attr]
-                content = json.dumps([shared, case.name, case.digest, identity])
-                key = hashlib.sha256(content.encode()).hexdigest()[:32]
-                yield Planned(key, position, case, entrant)
+        for position, checked in enumerate(self.instances):
+            settings = astuple(replace(self.settings, objective=checked.goal.name))
+            shared = [__version__, settings, checked.name, checked.digest, checked.extras_digest]
+            for solver in self.solvers:
+                if solver.label in checked.solvers:
+                    solver = replace(checked.solvers[solver.label], label=solver.label)
+                own = isinstance(solver, Configured)
+                identity = solver.identity if own else solver.identity_for(checked)  # type: ignore[union-attr]
+                key = hashlib.sha256(json.dumps([shared, identity]).encode()).hexdigest()[:32]
+                yield Planned(key, position, checked, solver)

@@ -119,7 +119,7 @@ class Pool:
     def _warm_up(self, worker: _Worker, job: Job) -> bool:
         """Pay the costs of a first call on a tiny network. False if that killed the worker."""
         settings = job.call.settings
-        purpose = (job.label, settings.objective)
+        purpose = (job.label, job.call.goal.name)
         if purpose in worker.warmed or job.label in self._cold:
             return True
         worker.warmed.add(purpose)

@@ -38,6 +38,8 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
     version: int = RECORD_VERSION
     instance: str
     solver: str
+    built_in: bool | None = None
+    """Whether the solver is one of the suite's own. None in a record of version 1."""
     objective: str
     status: Status
     message: str | None = None

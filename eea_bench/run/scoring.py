@@ -1,13 +1,16 @@
 """From an attempt to a record. The judge runs here, in a process that no solver has touched."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+
+from msgspec import structs
 
 from eea_bench.formats.best_known import shipped_best_known
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.infeasibility import why_infeasible
 from eea_bench.model.problem.judge import judge
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP, Objective
 from eea_bench.run.environment import this_environment
 from eea_bench.run.job import Attempt, Job, Outcome
 from eea_bench.run.record import Record, Reference, Status
@@ -20,24 +23,31 @@ _LONGEST_MESSAGE = 2000
 def run_job(job: Job, attempt: Callable[[Job], Attempt]) -> Outcome:
     """Judge what `attempt` makes of a job."""
     skipped = Attempt("skipped", message=job.unavailable, lacks_module=True)
-    return score(
+    outcome = score(
         job.instance,
+        job.call.goal,
         job.label,
         job.call.settings,
         lambda: skipped if job.unavailable else attempt(job),
     )
+    return replace(outcome, record=structs.replace(outcome.record, built_in=job.code.shipped))
 
 
 def score(
-    instance: Instance, label: str, settings: Settings, make_attempt: Callable[[], Attempt]
+    instance: Instance,
+    goal: Objective,
+    label: str,
+    settings: Settings,
+    make_attempt: Callable[[], Attempt],
 ) -> Outcome:
     """The record of one run. No attempt is made on an instance known to be infeasible."""
-    as_objective(settings.objective).require_fit(instance)
+    goal.require_fit(instance)
     record = partial(
         Record,
         instance=instance.name,
         solver=label,
-        objective=settings.objective,
+        built_in=False,
+        objective=goal.name,
         stations=instance.station_count,
         users=instance.user_count,
         rate_unit=instance.rate_unit,
@@ -46,7 +56,8 @@ def score(
         time_limit_s=settings.time_limit_s,
         memory_limit_mib=settings.memory_limit_mib,
         seed=settings.seed,
-        best_known=_best_known(instance, settings.objective),
+        threads=settings.threads,
+        best_known=_best_known(instance, goal),
         environment=this_environment(),
     )
     if infeasible := why_infeasible(instance):
@@ -67,12 +78,10 @@ def score(
     if attempt.assignment is None:
         return Outcome(record(status=attempt.ending), attempt.log, attempt.proof)
 
-    verdict = judge(instance, attempt.assignment, settings.objective)
+    verdict = judge(instance, attempt.assignment, goal)
     status: Status = attempt.ending
     if verdict.feasible and verdict.value is not None and attempt.bound is not None:
-        open_gap = as_objective(settings.objective).gap(
-            verdict.value, attempt.bound, instance.user_count
-        )
+        open_gap = goal.gap(verdict.value, attempt.bound, instance.user_count)
         if abs(open_gap) <= OPTIMALITY_GAP:
             status = "optimal"
     judged = record(
@@ -93,11 +102,11 @@ def _storable(message: str) -> str:
     return message[:_LONGEST_MESSAGE].encode(errors="backslashreplace").decode()
 
 
-def _best_known(instance: Instance, objective: str) -> Reference | None:
-    entry = shipped_best_known().get((instance.digest, objective))
+def _best_known(instance: Instance, goal: Objective) -> Reference | None:
+    entry = shipped_best_known().get((instance.digest, goal.name))
     if entry is None:
         return None
-    verdict = judge(instance, entry.assignment, objective)
+    verdict = judge(instance, entry.assignment, goal)
     if not verdict.feasible or verdict.value is None:
         return None
     return Reference(verdict.value, entry.bound, verdict.metrics)

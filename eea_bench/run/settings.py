@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from eea_bench.model.errors import InputError, require_number, require_whole, shown
-from eea_bench.model.problem.objectives import as_objective
+from eea_bench.model.problem.objectives import described
 from eea_bench.scenario.drop import MAX_SEED
 
 DEFAULT_TIME_LIMIT_S = 60.0
@@ -15,19 +15,23 @@ _LEAST_MEMORY_MIB = 64
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     objective: str = "sum-ee"
+    """As it was asked for. `Catalogue.objective` finds what the name stands for."""
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
     memory_limit_mib: int = DEFAULT_MEMORY_LIMIT_MIB
     seed: int = 0
+    threads: int = 1
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "objective", as_objective(self.objective).name)
+        object.__setattr__(self, "objective", described(self.objective).name)
         require_number("time limit in seconds", self.time_limit_s, 1e-6, 1e9)
         require_whole("memory limit in MiB", self.memory_limit_mib, _LEAST_MEMORY_MIB, 1 << 40)
         require_whole("seed", self.seed, 0, MAX_SEED)
+        require_whole("threads", self.threads, 1, 1024)
         # 20 and 20.0 must give one key.
         object.__setattr__(self, "time_limit_s", float(self.time_limit_s))
         object.__setattr__(self, "memory_limit_mib", int(self.memory_limit_mib))
         object.__setattr__(self, "seed", int(self.seed))
+        object.__setattr__(self, "threads", int(self.threads))
 
 
 def parse_memory_mib(text: str) -> int:

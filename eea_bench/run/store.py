@@ -104,8 +104,8 @@ def save_outcome(folder: Path, run: Planned, outcome: Outcome) -> Record:
 
 
 def _placed(record: Record, run: Planned) -> Record:
-    tags = dict(run.case.tags)
-    return replace(record, key=run.key, solver=run.entrant.label, position=run.position, tags=tags)
+    tags = dict(run.checked.tags)
+    return replace(record, key=run.key, solver=run.solver.label, position=run.position, tags=tags)
 
 
 def _line(record: Record) -> bytes:

@@ -15,7 +15,7 @@ from eea_bench.model.network.instance import Instance
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.load.grid import DropTags
 from eea_bench.run.campaign import Execution
-from eea_bench.run.plan import Case, Plan
+from eea_bench.run.plan import CheckedInstance, Plan
 from eea_bench.scenario.drop import generate
 from eea_bench.scenario.settings import Scenario
 from eea_bench.study.study import Study, point_name
@@ -27,7 +27,7 @@ def plan_for(study: Study, catalogue: Catalogue) -> Plan:
     with located("solvers"):
         entrants = catalogue.choose(study.solvers)
     logger.info("checking %s drops at each point of %s", f"{study.drops:,}", study.name)
-    return Plan(list(_cases(study)), entrants, study.settings)
+    return Plan(list(_cases(study, catalogue)), entrants, study.settings)
 
 
 def run_study(
@@ -37,12 +37,12 @@ def run_study(
     return run_and_report(plan, folder, execution, command, study.stored())
 
 
-def _cases(study: Study) -> Iterator[Case]:
+def _cases(study: Study, catalogue: Catalogue) -> Iterator[CheckedInstance]:
     """Each drop is made once here, for its digest, and again when a run needs it.
 
     Drops are the outer loop, so an interrupted sweep has all its points, and more drops come last.
     """
-    points = list(study.points())
+    points, goal = list(study.points()), catalogue.objective(study.settings.objective)
     for drop in range(study.drops):
         for point, scenario in points:
             name = f"{point_name(point)},drop={drop}"
@@ -51,7 +51,7 @@ def _cases(study: Study) -> Iterator[Case]:
                 instance = load()
             outage_users = len(instance.origin["outage"]["users"])
             tags = DropTags(drop, point, scenario.cells * scenario.users, outage_users)
-            yield Case(name, instance.digest, load, msgspec.structs.asdict(tags))
+            yield CheckedInstance.of(instance, load, goal, tags=msgspec.structs.asdict(tags))
 
 
 def _drop(scenario: Scenario, seed: int, drop: int, name: str) -> Instance:

@@ -16,7 +16,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 HUGE = 1e200
 
 # Numba notices an edit only in a kernel's own file, so the cache is named after all of them.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 _CACHE = (
     platformdirs.user_cache_path("eea-bench")
     / "kernels"

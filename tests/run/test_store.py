@@ -184,17 +184,17 @@ def test_a_second_command_on_a_folder_is_refused(tmp_path):
 def test_a_record_states_its_format_machine_and_libraries(tmp_path):
     made(tmp_path)
     record = json.loads((tmp_path / "results.jsonl").read_text().splitlines()[0])
-    assert (record["format"], record["version"]) == ("eea-run", 1)
+    assert (record["format"], record["version"]) == ("eea-run", 2)
     assert record["environment"]["cpu"] and record["environment"]["cores"] >= 1
     assert {"eea-bench", "python", "numpy", "highspy"} <= record["environment"]["versions"].keys()
 
 
 def test_results_of_a_later_version_are_refused_and_left_alone(tmp_path):
     results = tmp_path / "results.jsonl"
-    results.write_text('{"version": 2}\n')
+    results.write_text('{"version": 3}\n')
     with pytest.raises(InputError, match=r"results\.jsonl: line 1: version.*upgrade"):
         made(tmp_path)
-    assert results.read_text() == '{"version": 2}\n'
+    assert results.read_text() == '{"version": 3}\n'
 
 
 def test_a_folder_of_version_1_opens(tmp_path):

@@ -81,7 +81,7 @@ def test_a_study_of_version_1_opens_whole():
     study = read_study(Path(__file__).with_name("version1.toml"))
     assert (study.name, study.drops, study.metrics) == ("every key", 2, ("gap", "jain_index"))
     assert study.solvers == ("max-sinr[pico_bias_db=0|6]", "eea")
-    assert astuple(study.settings) == ("relaxed-ee", 5, 2048, 4)
+    assert astuple(study.settings) == ("relaxed-ee", 5, 2048, 4, 1)
     assert [(each.cells, each.threshold_db, each.antennas) for _, each in study.points()] == [
         (1, threshold_db, antennas) for threshold_db in (-10, 0) for antennas in (50, 100)
     ]

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from eea_bench.api.comparison import compare_entrants
+from eea_bench.api.campaign import run_and_report
+from eea_bench.api.comparison import folder_for, plan_comparison
 from eea_bench.api.submission import AnswerFolder
 from eea_bench.cli import options
 from eea_bench.cli.answer_options import add_answer_options
 from eea_bench.cli.printing import print_comparison
 from eea_bench.registry.catalogue import Catalogue
-from eea_bench.run.plan import Entrant
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -40,8 +40,7 @@ def run(arguments: Namespace) -> int:
         AnswerFolder.open(each, arguments.numbered_from, arguments.variable)
         for each in arguments.answers
     ]
-    entrants: list[Entrant] = [*Catalogue(arguments.plugin).choose(arguments.solvers), *folders]
-    comparison = compare_entrants(
-        arguments.paths, entrants, settings, execution, arguments.out, arguments.command_line
-    )
-    return print_comparison(comparison)
+    catalogue = Catalogue(arguments.plugin)
+    plan = plan_comparison(arguments.paths, catalogue, arguments.solvers, settings, folders)
+    folder = folder_for(arguments.out, arguments.paths, settings)
+    return print_comparison(run_and_report(plan, folder, execution, arguments.command_line))

@@ -1,15 +1,16 @@
-"""From the user's paths and instances to checked cases."""
+"""From the user's paths and instances to checked instances."""
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from eea_bench.formats.instance_file import instance_stem, read_instance
 from eea_bench.formats.locate import instance_files
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.network.instance import Instance
-from eea_bench.run.plan import Case
+from eea_bench.model.problem.objectives import Objective
+from eea_bench.run.plan import CheckedInstance
 
 logger = logging.getLogger(__name__)
 
@@ -18,34 +19,33 @@ InstanceSource = str | os.PathLike[str] | Instance
 _MOST_FAULTS_LISTED = 20
 
 
-def checked_cases(sources: Iterable[InstanceSource]) -> list[Case]:
+def checked_instances(sources: Iterable[InstanceSource], goal: Objective) -> list[CheckedInstance]:
     """Read every instance once, keep none in memory, and report all the faults together."""
-    cases: dict[tuple[str, str], Case] = {}
+    found: dict[tuple[str, str], CheckedInstance] = {}
     faults = []
 
-    def add(case: Case) -> None:
-        if cases.setdefault((case.name, case.digest), case) is not case:
-            logger.warning("instance %r is given twice, and counts once", case.name)
+    def add(instance: Instance, load: Callable[[], Instance], stem: str | None = None) -> None:
+        checked = CheckedInstance.of(instance, load, goal, file_stem=stem)
+        if found.setdefault((checked.name, checked.digest), checked) is not checked:
+            logger.warning("instance %r is given twice, and counts once", checked.name)
 
     for source in sources:
         if isinstance(source, Instance):
-            add(Case(source.name, source.digest, partial(_itself, source)))
+            add(source, partial(_itself, source))
             continue
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"expected a path or an Instance, got {shown(source)}")
         for file in instance_files(source):
             try:
-                instance = read_instance(file)
+                stem = instance_stem(file) or file.stem
+                add(read_instance(file), partial(read_instance, file), stem)
             except InputError as error:
                 faults.append(str(error))
-                continue
-            stem = instance_stem(file) or file.stem
-            add(Case(instance.name, instance.digest, partial(read_instance, file), file_stem=stem))
     if len(faults) > _MOST_FAULTS_LISTED:
         faults[_MOST_FAULTS_LISTED:] = [f"and {len(faults) - _MOST_FAULTS_LISTED} more bad files"]
-    if faults or not cases:
+    if faults or not found:
         raise InputError("\n".join(faults) or "no instance was given")
-    return list(cases.values())
+    return list(found.values())
 
 
 def _itself(instance: Instance) -> Instance:
