@@ -28,6 +28,7 @@ class Metrics:
     rate_quantiles: tuple[float, ...] = ()
     """The users' rates at RATE_QUANTILE_LEVELS, to four figures."""
     min_rate: float | None = None
+    geometric_mean_rate: float | None = None
     served: int | None = None
     power_w: float | None = None
     """What all stations draw, idle ones included."""
@@ -65,6 +66,7 @@ def measure(allocation: Allocation) -> Metrics:
         network_ee=network_ee,
         rate_quantiles=tuple(float(f"{rate:.4g}") for rate in quantiles),
         min_rate=float(rates.min()),
+        geometric_mean_rate=float(np.exp(np.log(rates).mean())) if rates.all() else 0.0,
         served=link.user.size,
         power_w=power_w,
         awake_power_w=awake_power_w,

@@ -53,6 +53,8 @@ class Problem:
     """Hands in an answer that counts if the run is later killed for overrunning its time."""
     threads: int = 1
     """How many threads the run may use."""
+    start: Ints | None = None
+    """An answer that the solver may start from. It need not be feasible."""
     goal: Objective = field(default=None, repr=False)  # type: ignore[assignment]
     """The objective itself, which knows its gap and its form. It follows from `objective`."""
 
@@ -61,6 +63,8 @@ class Problem:
             object.__setattr__(self, "goal", as_objective(self.objective))
         object.__setattr__(self, "objective", self.goal.name)
         self.goal.require_fit(self.instance)
+        if self.start is not None:
+            object.__setattr__(self, "start", sealed(as_assignment(self.start, self.instance)))
 
     @property
     def sinr(self) -> Floats:
@@ -170,3 +174,5 @@ class Solution:
     """The arrays of a proof file, if `problem.wants_proof`."""
     infeasible: str | None = field(default=None, kw_only=True)
     """Why no answer is feasible, from a solver that has proven so. A heuristic leaves it out."""
+    note: str | None = field(default=None, kw_only=True)
+    """What a reader should know of this answer. It becomes the record's `message`."""
