@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from eea_bench.formats.answers import ANSWER_ENDINGS, read_answer
+from eea_bench.formats.foreign.tables.cells import folded
 from eea_bench.formats.instance_file import FORMAT, name_from
-from eea_bench.formats.tables.cells import folded
 from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.network.instance import Instance

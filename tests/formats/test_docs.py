@@ -78,12 +78,11 @@ def test_files_that_octave_writes(cli, tmp_path):
         save text.mat G; csvwrite('g.csv', G);
         x = sparse([2 1 2 3 1], 1:5, true); save -v7 sx.mat x; x = full(x); save -v7 x.mat x;""",
     )
-    for name in ("v6.mat", "struct.mat", "sparse.mat", "ascii.mat", "g.csv"):
+    for name in ("v6.mat", "struct.mat", "sparse.mat", "ascii.mat", "text.mat", "g.csv"):
         values = "gain-linear" if name == "sparse.mat" else "gain-db"
         np.testing.assert_array_equal(
             imported(cli, tmp_path / name, values=values)[0].gain_db, GAINS
         )
-    assert "-v7" in cli("import", "text.mat", "--out", "x.json", "--values", "gain-db").err
     write(tmp_path / "x.json", "[1, 0, 1, 2, 0]")
     for name in ("x.mat", "sx.mat"):
         assert checked(cli, "net.json", name) == checked(cli, "net.json", "x.json")

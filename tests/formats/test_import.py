@@ -134,7 +134,7 @@ def test_stations_without_names_go_in_order_and_set_the_received_power(cli, tmp_
         ("Power (dBm)", "power_dmb", "did you mean 'power_dbm'"),
         ("Power (dBm)", "Tx power (W)", "unknown column"),
         ("64,8", "4,8", "row 3: streams: more streams"),
-        ("MACRO", "femto", "row 3: unknown tier"),
+        ("remark", "max_user", "did you mean 'max_users'"),
         ("33", "3x", "row 4, column 3"),
         ("BS2", "BS7", "no row for the stations BS2"),
         ("BS2", "BS1", "given twice"),

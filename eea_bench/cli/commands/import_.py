@@ -9,13 +9,20 @@ from eea_bench.cli.options import number_or_none
 from eea_bench.cli.printing import print_fields
 from eea_bench.formats.files import replacing_together, require_distinct
 from eea_bench.formats.importing.channels import Channels, Request, origin_of, read_channels
-from eea_bench.formats.importing.summary import Summary, describe_stations
+from eea_bench.formats.importing.summary import (
+    Summary,
+    describe_rules,
+    describe_stations,
+    describe_threshold,
+    describe_values,
+)
 from eea_bench.formats.instance_file import ENDINGS, instance_stem, name_from, write_instance
 from eea_bench.formats.locate import is_folder_name
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.network.deployment import AXES, DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.network.gains import MEANINGS
 from eea_bench.model.network.instance import (
+    SHARINGS,
     apply_outage_policy,
     describe_outage_policy,
 )
@@ -73,9 +80,13 @@ def _add_network(parser: ArgumentParser) -> None:
         ("antennas", int, "M", "of a macro"),
         ("streams", int, "S", "of a macro"),
         ("noise_dbm", float, "X", "noise power"),
+        ("macro_max_users", int, "N", "the most users that a macro takes"),
+        ("pico_max_users", int, "N", "the most users that a pico takes"),
+        ("macro_sleep_w", float, "X", "what a macro draws when idle, if it may sleep"),
+        ("pico_sleep_w", float, "X", "the same for a pico"),
     ):
         flag, default = "--" + name.replace("_", "-"), getattr(Deployment, name)
-        about = f"{meaning} (default: {default:g})"
+        about = meaning if default is None else f"{meaning} (default: {default:g})"
         add(flag, type=kind, default=default, metavar=metavar, help=about)
     add("--stations", type=Path, metavar="FILE", help="a table with a row for each station")
     add(
@@ -86,6 +97,9 @@ def _add_network(parser: ArgumentParser) -> None:
         help=f"SINR threshold (default: {DEFAULT_THRESHOLD_DB:g})",
     )
     add("--outage", choices=OUTAGE_POLICIES, default="drop", help="users in outage (default: drop)")
+    add("--min-rate", type=float, metavar="X", help="each user's least rate, or its demand")
+    add("--sharing", choices=SHARINGS, default="equal", help="of a station (default: equal)")
+    add("--allow-unserved", action="store_true", help="a user may be left without a station")
 
 
 def _three_columns(text: str) -> list[str]:
@@ -123,7 +137,15 @@ def run(arguments: Namespace) -> int:
     origin = origin_of(arguments.file, request, channels)
     summary, written = Summary(), []
     with replacing_together() as scratch_for:
-        instances = channels.instances(names, arguments.threshold_db, origin)
+        instances = channels.instances(
+            names,
+            arguments.threshold_db,
+            origin,
+            arguments.outage,
+            min_rate=arguments.min_rate,
+            sharing=arguments.sharing,
+            allow_unserved=arguments.allow_unserved,
+        )
         for path, instance in zip(paths, instances, strict=True):
             summary.add(instance)
             with located(arguments.file if len(paths) == 1 else f"{arguments.file}: {path.stem}"):
@@ -154,17 +176,19 @@ def _print_summary(
 ) -> None:
     stations, users, drops = channels.gain_db.shape
     size = f"{stations} stations × {users} users" + (f" × {drops} drops" if drops > 1 else "")
-    kinds = describe_stations([site.station for site in channels.sites])
-    threshold_db = arguments.threshold_db
+    settings = [site.station for site in channels.sites]
+    kinds = describe_stations(settings, arguments.values)
+    meaning = describe_values(arguments.values, settings)
     print_fields(
         [
             ("read", channels.about),
-            ("values", f"each is {MEANINGS[arguments.values]}"),
+            *(("" if at else "values", line) for at, line in enumerate(meaning)),
             ("size", size),
             ("stations in", channels.orientation),
             *(("" if at else "stations", line) for at, line in enumerate(kinds)),
             *summary.fields(),
-            ("threshold", "none" if threshold_db is None else f"{threshold_db:g} dB"),
+            ("threshold", describe_threshold(arguments.values, arguments.threshold_db)),
+            *describe_rules(arguments.min_rate, arguments.sharing, arguments.allow_unserved),
             *(("" if at else "wrote", line) for at, line in enumerate(written)),
         ]
     )

@@ -9,7 +9,9 @@ from eea_bench.model.arrays import Floats, Ints
 logger = logging.getLogger(__name__)
 
 
-def average_links(stations: Ints, users: Ints, gain_db: Floats, shape: tuple[int, int]) -> Floats:
+def average_links(
+    stations: Ints, users: Ints, gain_db: Floats, shape: tuple[int, int], linear: bool
+) -> Floats:
     """The mean in linear power of the measurements that heard a link; −inf if none did."""
     links = np.ravel_multi_index((stations, users), shape)
     heard = np.isfinite(gain_db)
@@ -18,9 +20,12 @@ def average_links(stations: Ints, users: Ints, gain_db: Floats, shape: tuple[int
     matrix[links] = gain_db
     if np.isfinite(matrix).sum() < links.size:
         repeats = np.bincount(links, minlength=matrix.size)
-        power = np.bincount(links, 10 ** (gain_db / 10), minlength=matrix.size)
+        power = np.bincount(
+            links, gain_db if linear else 10 ** (gain_db / 10), minlength=matrix.size
+        )
         repeated = repeats > 1
-        matrix[repeated] = (10 * np.log10(power[repeated] / repeats[repeated])).round(10)
+        mean = power[repeated] / repeats[repeated]
+        matrix[repeated] = mean if linear else (10 * np.log10(mean)).round(10)
         logger.info(
             "%s of the links were measured more than once (up to %d times), and are averaged in "
             "linear power",

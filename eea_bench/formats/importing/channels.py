@@ -3,25 +3,27 @@
 import logging
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from eea_bench.formats.containers import open_container
 from eea_bench.formats.files import reading
+from eea_bench.formats.foreign.containers import open_container
+from eea_bench.formats.foreign.tables.cells import Notation, folded
+from eea_bench.formats.foreign.tables.long import Measurements, read_long
 from eea_bench.formats.importing import source
 from eea_bench.formats.importing.averaging import average_links
 from eea_bench.formats.importing.station_table import Site, in_order_of, read_sites
 from eea_bench.formats.instance_file import name_from
-from eea_bench.formats.tables.cells import Notation, folded
-from eea_bench.formats.tables.long import Measurements, read_long
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.network.deployment import Deployment, likely_station_axis
-from eea_bench.model.network.gains import Declared, to_gain_db
+from eea_bench.model.network.gains import MEANINGS, Declared, to_levels
 from eea_bench.model.network.instance import Instance
+from eea_bench.model.network.matrices import link_fields, transmit_dbm
+from eea_bench.model.network.station import RADIO_FIELDS
 from eea_bench.model.version import __version__
 
 logger = logging.getLogger(__name__)
@@ -64,18 +66,27 @@ class Channels:
     about: str
     orientation: str
     """Where the stations are, and how we know."""
+    values: str
 
     def instances(
-        self, names: Sequence[str], threshold_db: Any, origin: dict[str, Any]
+        self,
+        names: Sequence[str],
+        threshold_db: Any,
+        origin: dict[str, Any],
+        outage: str = "drop",
+        **rules: Any,
     ) -> Iterator[Instance]:
         labels: Any = self.station_labels or [site.label for site in self.sites]
         positions: Any = [site.position_m for site in self.sites]
+        stations = tuple(site.station for site in self.sites)
         for drop, name in enumerate(names):
             yield Instance(
                 name,
-                tuple(site.station for site in self.sites),
-                self.gain_db[:, :, drop],
-                threshold_db,
+                stations,
+                **link_fields(
+                    stations, self.gain_db[:, :, drop], self.values, threshold_db, outage
+                ),
+                **rules,
                 station_positions_m=None if None in positions else positions,
                 station_labels=None if None in labels else labels,
                 user_labels=None if self.user_labels is None else tuple(self.user_labels),
@@ -97,7 +108,12 @@ def origin_of(path: Path, request: Request, channels: Channels) -> dict[str, Any
 def read_channels(path: Path, request: Request) -> Channels:
     sites = None
     if request.stations:
-        sites = read_sites(request.stations, request.deployment, request.encoding)
+        sites = read_sites(
+            request.stations,
+            request.deployment,
+            {"rate": (), "sinr": ("streams",)}.get(MEANINGS[request.values].quantity, RADIO_FIELDS),
+            request.encoding,
+        )
     with reading(path):
         found = _read_values(path, request)
         if isinstance(found, Measurements):
@@ -131,15 +147,14 @@ def _from_matrix(matrix: source.Matrix, request: Request, given: list[Site] | No
         logger.warning("the stations are named like users, such as %r", station_labels[0])
     sites = _sites(request, given, station_labels, values.shape[axis])
     shape = [len(sites) if each == axis else 1 for each in range(values.ndim)]
-    power_dbm, declared = _power_dbm(sites).reshape(shape), request.declared()
+    power_dbm, declared = _power_dbm(sites, request).reshape(shape), request.declared()
     if matrix.column_labels:
         _warn_of_unit(matrix.column_labels[0], request)
-        declared = replace(
-            declared, mend='Mend them, or choose the columns as in --columns "*RSS*"'
-        )
-    gain_db = to_gain_db(values, power_dbm, declared, matrix.place)
+    gain_db = to_levels(values, power_dbm, declared, matrix.place)
     gain_db = np.atleast_3d(gain_db).swapaxes(0, axis)
-    return Channels(gain_db, sites, station_labels, user_labels, matrix.about, orientation)
+    return Channels(
+        gain_db, sites, station_labels, user_labels, matrix.about, orientation, request.values
+    )
 
 
 def _station_axis(
@@ -162,20 +177,23 @@ def _from_measurements(found: Measurements, request: Request, given: list[Site] 
     sites = _sites(request, given, found.station_labels, len(found.station_labels))
     if found.layout.names:
         _warn_of_unit(found.layout.names[found.value_column], request)
-    gain_db = to_gain_db(
+    gain_db = to_levels(
         found.values,
-        _power_dbm(sites)[found.stations],
+        _power_dbm(sites, request)[found.stations],
         request.declared(),
         lambda index: found.layout.place(int(found.rows[index[0]]), found.value_column),
     )
     shape = len(found.station_labels), len(found.user_labels)
     return Channels(
-        average_links(found.stations, found.users, gain_db, shape)[:, :, None],
+        average_links(found.stations, found.users, gain_db, shape, request.values == "rate")[
+            :, :, None
+        ],
         sites,
         found.station_labels,
         found.user_labels,
         f"{found.layout.table.form}, {found.values.size:,} measurements",
         "a column of a long table, in order of first appearance",
+        request.values,
     )
 
 
@@ -194,5 +212,5 @@ def _sites(
         return in_order_of(given, labels, count)
 
 
-def _power_dbm(sites: Sequence[Site]) -> Floats:
-    return np.array([site.station.power_dbm for site in sites], dtype=np.float64)
+def _power_dbm(sites: Sequence[Site], request: Request) -> Floats:
+    return transmit_dbm([site.station for site in sites], request.declared())

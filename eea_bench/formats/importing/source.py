@@ -7,11 +7,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from eea_bench.formats.containers import Container
-from eea_bench.formats.tables import columns
-from eea_bench.formats.tables.layout import Layout, find_layout
-from eea_bench.formats.tables.table import Table
-from eea_bench.formats.tables.wide import read_grid
+from eea_bench.formats.foreign.containers import Container
+from eea_bench.formats.foreign.tables import columns
+from eea_bench.formats.foreign.tables.layout import Layout, find_layout
+from eea_bench.formats.foreign.tables.table import Table
+from eea_bench.formats.foreign.tables.wide import read_grid
 from eea_bench.formats.variable import Variable, describe_shape, listing
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.gains import COMPLEX_ADVICE, Place

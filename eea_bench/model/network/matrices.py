@@ -8,10 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from eea_bench.model.arrays import Floats
+from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import InputError, located, unknown
-from eea_bench.model.network.deployment import AXES, Deployment, likely_station_axis
-from eea_bench.model.network.gains import COMPLEX_ADVICE, Declared, to_gain_db
+from eea_bench.model.network import fields, radio
+from eea_bench.model.network.deployment import (
+    AXES,
+    DEFAULT_THRESHOLD_DB,
+    Deployment,
+    likely_station_axis,
+)
+from eea_bench.model.network.gains import COMPLEX_ADVICE, MEANINGS, Declared, to_levels
+from eea_bench.model.network.links import THRESHOLD_SLACK
+from eea_bench.model.network.sparse import SparseLinks
 from eea_bench.model.network.station import Station
 from eea_bench.model.network.station_arrays import StationArrays
 
@@ -19,6 +27,21 @@ logger = logging.getLogger(__name__)
 
 
 def stations_and_gains(
+    gains: ArrayLike,
+    *,
+    values: str,
+    missing: float | None,
+    stations_in: str | None,
+    stations: Sequence[Station] | Deployment,
+) -> tuple[tuple[Station, ...], Floats]:
+    if not Declared(values).meaning.gives_gains:
+        raise InputError(f"values: {values} are no gains; use Instance.from_rates")
+    return stations_and_levels(
+        gains, values=values, missing=missing, stations_in=stations_in, stations=stations
+    )
+
+
+def stations_and_levels(
     gains: ArrayLike,
     *,
     values: str,
@@ -34,16 +57,77 @@ def stations_and_gains(
     if isinstance(stations, Deployment):
         stations = stations.stations(len(matrix))
     _require_stations(stations, len(matrix))
-    settings = StationArrays(stations, matrix.shape[1])
-    if lacking := settings.lacking(("power_dbm",)):
-        raise InputError(f"stations: {lacking}")
-    gain_db = to_gain_db(
-        matrix,
-        settings.given("power_dbm")[:, None],
-        declared,
-        lambda at: f"gains{list(at[::-1] if turned else at)}",
+    power_dbm = transmit_dbm(stations, declared)[:, None]
+    levels = to_levels(
+        matrix, power_dbm, declared, lambda at: f"gains{list(at[::-1] if turned else at)}"
     )
-    return tuple(stations), gain_db
+    return tuple(stations), levels
+
+
+def transmit_dbm(stations: Sequence[Station], declared: Declared) -> Floats:
+    """What `to_levels` needs. Only received powers depend on it."""
+    if declared.meaning.quantity != "power":
+        return np.zeros(len(stations))
+    return _settings(stations, "power_dbm").given("power_dbm")
+
+
+def link_fields(
+    stations: Sequence[Station],
+    levels: Floats,
+    values: str,
+    threshold_db: ArrayLike | None,
+    outage: str,
+    places: tuple[Ints, Ints, int] | None = None,
+) -> dict[str, Any]:
+    """The fields of an Instance for the result of `to_levels`.
+
+    That is a matrix, or a list for the stations, the users and the number of users in `places`.
+    """
+    meaning, limits = MEANINGS[values], {}
+    if meaning.gives_gains:
+        name, limits = "gain_db", {"sinr_threshold_db": threshold_db}
+    elif meaning.quantity == "sinr":
+        name, levels = "rate", _rates_of_sinr(stations, levels, threshold_db, outage, places)
+    elif threshold_db is None or np.array_equal(threshold_db, DEFAULT_THRESHOLD_DB):
+        name, levels = "rate", np.maximum(levels, 0)
+    else:
+        raise InputError("rates have no SINR to hold to a threshold; a minimum rate can bar links")
+    if places is None:
+        return {name: levels, **limits}
+    return {"sparse": SparseLinks(*places, **{name: levels}), **limits}
+
+
+def _rates_of_sinr(
+    stations: Sequence[Station],
+    sinr_db: Floats,
+    threshold_db: ArrayLike | None,
+    outage: str,
+    places: tuple[Ints, Ints, int] | None,
+) -> Floats:
+    """Equation (2). The instance keeps no SINR, so a link below the threshold is left out now."""
+    if places is None:
+        station, user = np.indices(sinr_db.shape, sparse=True)
+    else:
+        station, user = places[:2]
+    users = places[2] if places else sinr_db.shape[1]
+    sinr = np.power(10.0, sinr_db / 10)
+    threshold = np.power(10.0, fields.thresholds(threshold_db, users) / 10)
+    permitted = (sinr > 0) & (sinr >= threshold[user] * (1 - THRESHOLD_SLACK))
+    if outage == "relax":
+        reached = np.bincount(np.broadcast_to(user, sinr.shape)[permitted], minlength=users) > 0
+        permitted |= ~reached[user]
+        if lifted := np.count_nonzero(~reached):
+            logger.warning("the threshold is lifted for the %d users whom it bars", lifted)
+    needed = ("streams", "bandwidth_hz") if stations[0].bandwidth_hz else ("streams",)
+    per_nat = radio.rate_per_nat(stations, _settings(stations, *needed))
+    return np.where(permitted, np.log1p(sinr) * per_nat[station], 0.0)
+
+
+def _settings(stations: Sequence[Station], *needed: str) -> StationArrays:
+    settings = StationArrays(stations, users=1)
+    if lacking := settings.lacking(needed):
+        raise InputError(f"stations: {lacking}")
+    return settings
 
 
 def stations_and_rates(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from eea_bench.formats.files import damaged, refusing_ratio, require_size
-from eea_bench.formats.tables.table import Row, Table
+from eea_bench.formats.foreign.tables.table import Row, Table
 from eea_bench.model.errors import InputError
 
 MAX_SHEET_ROWS = 1_048_576

@@ -10,9 +10,8 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from eea_bench.formats.files import read_bytes, refusing_ratio
-from eea_bench.formats.tables.cells import Notation
-from eea_bench.formats.tables.table import Row, Table
+from eea_bench.formats.foreign.tables.cells import Notation
+from eea_bench.formats.foreign.tables.table import Row, Table
 from eea_bench.formats.text import marked_encoding
 from eea_bench.model.errors import InputError, shown
 
@@ -24,8 +23,7 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 _QUOTED = re.compile(r'"[^"]*"')
 
 
-def read_delimited(path: Path, encoding: str | None = None) -> Table:
-    data = read_bytes(path, inspect=refusing_ratio(path.stat().st_size))
+def read_delimited(path: Path, data: bytes, encoding: str | None) -> Table:
     encoding = _encoding(path, data, encoding)
     lines = partial(_lines, data, encoding)
     head = [line[:4000] for line in islice(filter(str.strip, lines()), 60)]
@@ -34,7 +32,9 @@ def read_delimited(path: Path, encoding: str | None = None) -> Table:
     if any("\0" in line for line in head):
         raise InputError("holds zero bytes, so it is no text table; nor is it .mat, NumPy or .xlsx")
     if head[0].startswith("# Created by Octave"):
-        raise InputError("this is Octave's own text format; save it with save('-v7', ...)")
+        raise InputError(
+            "Octave's text format, but with no variable or not as Octave wrote it; use -v7"
+        )
     if re.match(r'\s*(\{|\[\s*[-\d\[{"])', head[0]):
         raise InputError("this looks like JSON, not like a table")
     declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0], re.IGNORECASE)

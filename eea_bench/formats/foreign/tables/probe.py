@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from eea_bench.formats.tables.cells import Kind, Notation
-from eea_bench.formats.tables.table import Table
+from eea_bench.formats.foreign.tables.cells import Kind, Notation
+from eea_bench.formats.foreign.tables.table import Table
 
 PROBED_COLUMNS = 2000
 COMMENT = re.compile(r"\s*(#+|%+|//)(\s+|$)|```")

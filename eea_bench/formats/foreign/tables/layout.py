@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile
 
-from eea_bench.formats.tables.cells import Notation
-from eea_bench.formats.tables.heading import DataShape, column_names, holds_units
-from eea_bench.formats.tables.probe import Probe, is_comment, probe
-from eea_bench.formats.tables.table import Row, Table
+from eea_bench.formats.foreign.tables.cells import Notation
+from eea_bench.formats.foreign.tables.heading import DataShape, column_names, holds_units
+from eea_bench.formats.foreign.tables.probe import Probe, is_comment, probe
+from eea_bench.formats.foreign.tables.table import Row, Table
 from eea_bench.model.errors import InputError, shown
 
 logger = logging.getLogger(__name__)

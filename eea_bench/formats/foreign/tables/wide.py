@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eea_bench.formats.tables.cells import tidy
-from eea_bench.formats.tables.layout import Layout
+from eea_bench.formats.foreign.tables.cells import tidy
+from eea_bench.formats.foreign.tables.layout import Layout
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.network.fields import MAX_GAINS

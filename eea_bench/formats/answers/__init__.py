@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from eea_bench.formats.answer_table import answer_in_table
-from eea_bench.formats.containers import Container, open_container
+from eea_bench.formats.answers.numbering import Numbering, interpret, user_counts
+from eea_bench.formats.answers.table import answer_in_table
 from eea_bench.formats.documents import parse_json, require_version
 from eea_bench.formats.files import reading
+from eea_bench.formats.foreign.containers import Container, open_container
 from eea_bench.formats.json_size import read_json_bytes
-from eea_bench.formats.numbering import Numbering, interpret, user_counts
+from eea_bench.formats.locate import only_match
 from eea_bench.formats.results_folder import RECORD_VERSION
 from eea_bench.formats.text import marked_encoding
 from eea_bench.formats.variable import Variable, listing
@@ -37,7 +38,7 @@ class Answer:
 def read_answer(
     path: Path, instance: Instance, numbered_from: int | None = None, variable: str | None = None
 ) -> Answer:
-    with reading(path):
+    with reading(path := only_match(path)):
         if _is_json(path):
             document = parse_json(read_json_bytes(path, MAX_JSON_ANSWER_BYTES))
             return _from_json(document, instance, numbered_from)
@@ -66,7 +67,8 @@ def _from_json(document: Any, instance: Instance, numbered_from: int | None) -> 
     listed, objective = record.get("assignment"), record.get("objective")
     if listed is None:
         raise InputError("assignment: this record has none")
-    if objective is not None and objective not in tuple(OBJECTIVES):
+    # It may have parameters, or be the user's own: whoever scores the answer looks it up.
+    if not isinstance(objective, str | None):
         raise unknown("objective", objective, OBJECTIVES)
     runtime_s = _checked_runtime_s(record.get("runtime_s"))
     if "instance_digest" not in record:

@@ -10,10 +10,11 @@ from eea_bench.formats.variable import describe_shape
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance
-from eea_bench.model.problem.assignment import as_assignment
+from eea_bench.model.problem.assignment import UNSERVED, as_assignment
 
 # MILP solvers call a variable whole when it is this close.
 _INTEGRALITY = 1e-5
+_NO_UNSERVED = ", and this instance allows no unserved users"
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def interpret(given: Any, instance: Instance, numbering: Numbering) -> tuple[Int
         assignment = _from_vector(vector, instance, numbering, remarks)
     else:
         matrix = _without_dropped(_by_station(values, instance, remarks), instance, remarks)
-        assignment = _from_matrix(matrix, numbering.first)
+        assignment = _from_matrix(matrix, numbering.first, instance.allow_unserved)
     return as_assignment(assignment, instance), tuple(remarks)
 
 
@@ -80,29 +81,43 @@ def _without_dropped(values: Floats, instance: Instance, remarks: list[str]) -> 
 def _from_vector(
     vector: Floats, instance: Instance, numbering: Numbering, remarks: list[str]
 ) -> Ints:
-    def fitting(first: int) -> NDArray[np.bool_]:
-        return np.isin(vector, np.arange(first, first + instance.station_count))
+    """An unserved user has the number before the first station's, or −1 in either numbering."""
+    stations, first, other = instance.station_count, numbering.first, 1 - numbering.first
 
-    first, other = numbering.first, 1 - numbering.first
+    def fitting(start: int) -> NDArray[np.bool_]:
+        unserved = [UNSERVED if UNSERVED in vector else start - 1] * instance.allow_unserved
+        return np.isin(vector, [*unserved, *range(start, start + stations)])
+
+    def read(start: int) -> Ints:
+        return np.maximum(vector.astype(np.int64) - start, UNSERVED)
+
     if not fitting(first).all():
         at = int(fitting(first).argmin())
+        unserved = f", and {first - 1} is unserved"
+        if not instance.allow_unserved:
+            unserved = _NO_UNSERVED * bool(vector[at] in (UNSERVED, first - 1))
         advice = f". If it numbers them from {other}, add --numbered-from {other}"
         raise InputError(
             f"entry {at + 1} of the answer is {vector[at]:g}, but stations are numbered from "
-            f"{first} to {first + instance.station_count - 1}{advice * bool(fitting(other).all())}"
+            f"{first} to {first + stations - 1}{unserved}{advice * bool(fitting(other).all())}"
         )
-    whole = vector.astype(np.int64)
-    if numbering.declared is None and fitting(other).all():
-        users = np.arange(whole.size)
-        kept = [instance.links.at(whole - start, users).permitted.sum() for start in (first, other)]
-        fewer = kept[1] > kept[0]
+    if numbering.declared is None and fitting(other).all() and (read(0) != read(1)).any():
+        fewer = _barred(read(other), instance) < _barred(read(first), instance)
+        cause = f"neither station 0 nor station {stations} occurs"
+        if 0 in vector:
+            cause = "0 could be the first station or an unserved user"
         remarks.append(
-            f"the numbering is in doubt, since neither station 0 nor station "
-            f"{instance.station_count} occurs; it is read as numbered from {first}"
+            f"the numbering is in doubt, since {cause}; it is read as numbered from {first}"
+            + (f", with 0 as {('a station', 'unserved')[first]}" if 0 in vector else "")
             + (f", though from {other} fewer thresholds are broken" if fewer else "")
             + ". --numbered-from settles it"
         )
-    return whole - first
+    return read(first)
+
+
+def _barred(assignment: Ints, instance: Instance) -> int:
+    served = np.flatnonzero(assignment != UNSERVED)
+    return int((~instance.links.at(assignment[served], served).permitted).sum())
 
 
 def _by_station(values: Floats, instance: Instance, remarks: list[str]) -> Floats:
@@ -118,14 +133,16 @@ def _by_station(values: Floats, instance: Instance, remarks: list[str]) -> Float
             f"the answer has {found}; expected a station for each of {instance.user_count} users, "
             f"or a 0/1 matrix of {instance.station_count} stations × {instance.user_count} users"
         )
-    valid = [each for each in fitting if ((each == 1).sum(axis=0) == 1).all()] or fitting[:1]
+    allowed = (0, 1) if instance.allow_unserved else (1,)
+    valid = [each for each in fitting if np.isin((each == 1).sum(axis=0), allowed).all()]
+    valid = valid or fitting[:1]
     if len(fitting) == 2 and not np.array_equal(valid[-1], matrix):
         axis = "rows" if valid[0] is matrix else "columns"
         remarks.append(f"the matrix is square; its {axis} are taken as the stations")
     return valid[0]
 
 
-def _from_matrix(matrix: Floats, first: int) -> Ints:
+def _from_matrix(matrix: Floats, first: int, allow_unserved: bool) -> Ints:
     stray = (matrix != 0) & (matrix != 1)
     if stray.any():
         station, user = np.unravel_index(stray.argmax(), stray.shape)
@@ -134,10 +151,11 @@ def _from_matrix(matrix: Floats, first: int) -> Ints:
             f"{user + first} (counted from {first}); expected 0 or 1. Round a relaxed solution"
         )
     taken = matrix.sum(axis=0)
-    if (taken != 1).any():
-        user = (taken != 1).argmax()
+    if (wrong := (taken > 1) | ((taken == 0) & (not allow_unserved))).any():
+        user = wrong.argmax()
+        rule = "at most one" if allow_unserved else f"exactly one{_NO_UNSERVED * (not taken[user])}"
         raise InputError(
             f"the matrix gives user {user + first} (counted from {first}) {taken[user]:g} "
-            "stations; each user takes exactly one"
+            f"stations; each user takes {rule}"
         )
-    return matrix.argmax(axis=0)
+    return np.where(taken == 0, UNSERVED, matrix.argmax(axis=0))

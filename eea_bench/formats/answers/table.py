@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from eea_bench.formats.numbering import user_counts
-from eea_bench.formats.tables.cells import folded, name_key
-from eea_bench.formats.tables.layout import Layout, find_layout
-from eea_bench.formats.tables.probe import PROBED_COLUMNS
-from eea_bench.formats.tables.table import Row, Table
-from eea_bench.formats.tables.wide import read_grid
+from eea_bench.formats.answers.numbering import user_counts
+from eea_bench.formats.foreign.tables.cells import folded, name_key
+from eea_bench.formats.foreign.tables.layout import Layout, find_layout
+from eea_bench.formats.foreign.tables.probe import PROBED_COLUMNS
+from eea_bench.formats.foreign.tables.table import Row, Table
+from eea_bench.formats.foreign.tables.wide import read_grid
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.network.instance import Instance

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
-from eea_bench.formats.tables.cells import folded, name_key
-from eea_bench.formats.tables.heading import column_names
-from eea_bench.formats.tables.layout import Layout
-from eea_bench.formats.tables.probe import PROBED_COLUMNS
+from eea_bench.formats.foreign.tables.cells import folded, name_key
+from eea_bench.formats.foreign.tables.heading import column_names
+from eea_bench.formats.foreign.tables.layout import Layout
+from eea_bench.formats.foreign.tables.probe import PROBED_COLUMNS
 from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
 

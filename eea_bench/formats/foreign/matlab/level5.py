@@ -1,10 +1,9 @@
 """MAT files of level 5, which `save -v6` and `save -v7` write.
 
 SciPy trusts the sizes and type codes in a file: it unpacks without limit, and a wrong code can
-crash the interpreter. So we walk the tags, and hand it one checked numeric array at a time.
+crash the interpreter. So we walk the tags, and NumPy reads the numbers.
 """
 
-import io
 import os
 import struct
 import zlib
@@ -18,14 +17,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eea_bench.formats.files import damaged, require_size
-from eea_bench.formats.matlab.sparse import densified
-from eea_bench.formats.variable import MAX_FIELD_DEPTH, MAX_VARIABLES, Variable
+from eea_bench.formats.variable import (
+    MAX_CELL_ELEMENTS,
+    MAX_FIELD_DEPTH,
+    MAX_VARIABLES,
+    Entries,
+    Variable,
+    at_most,
+    by_columns,
+    sparse_variable,
+)
 from eea_bench.model.errors import InputError
 
 _MATRIX, _COMPRESSED = 14, 15
-_NUMBER_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)
-_STRUCT, _SPARSE, _LAST_NUMERIC = 2, 5, 15
-_OTHER_CLASSES = {1: "cell", 2: "struct array", 4: "text"}
+_NUMBER_TYPES = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
+_CELL, _STRUCT, _SPARSE, _LAST_NUMERIC = 1, 2, 5, 15
+_OTHER_CLASSES = {2: "struct array", 4: "text"}
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 _HEAD_BYTES = 1024
 
@@ -92,8 +99,12 @@ class _Reader:
         if _SPARSE <= array_class <= _LAST_NUMERIC:
             real = "logical" if bits & _LOGICAL_FLAG else "real"
             kind = "complex" if bits & _COMPLEX_FLAG else real
-            if name:  # The nameless array is MATLAB's own store of objects.
-                yield Variable(name, shape, kind, partial(self._load, content))
+            if array_class == _SPARSE and kind != "complex":
+                yield sparse_variable(name, shape, kind, partial(self._entries, content))
+            elif name:  # The nameless array is MATLAB's own store of objects.
+                yield Variable(name, shape, kind, partial(self._dense, content, shape))
+        elif array_class == _CELL:
+            yield Variable(name, shape, "cell", parts=partial(self._parts, content, path))
         elif array_class == _STRUCT and shape == (1, 1) and len(path) <= MAX_FIELD_DEPTH:
             yield from self._fields(content, path)
         else:
@@ -110,43 +121,53 @@ class _Reader:
             if len(field):
                 yield from self.variables(partial(_start_of, field), (*path, name))
 
-    def _load(self, content: Content) -> NDArray[Any]:
-        import scipy.io
-
+    def _parts(self, content: Content, path: tuple[str, ...]) -> list[Variable]:
+        empty = Variable(".".join(path), (0, 0), "empty")
         with damaged("MAT file"):
-            (_, flags), (_, sizes), _, *parts = islice(self.elements(content(None)), 8)
-            bits, entries = struct.unpack(f"{self.order}II", flags)
-            # Octave gives a sparse logical matrix the class of a dense one.
-            sparse = bits & 0xFF == _SPARSE or bool(bits & _LOGICAL_FLAG and len(parts) == 3)
-            if sparse:
-                flags = memoryview(self._tag(bits & ~0xFF | _SPARSE, entries))
-            expected = 1 + 2 * sparse + bool(bits & _COMPLEX_FLAG)
-            numeric = all(code in _NUMBER_TYPES for code, _ in parts)
-            if len(parts) != expected or not numeric:
-                raise ValueError("an array's data is not numeric")
-            pieces: list[bytes | memoryview] = []
-            for code, data in ((6, flags), (5, sizes), (1, memoryview(b"x")), *parts):
-                pieces += [self._tag(code, len(data)), data, bytes(-len(data) % 8)]
-            alone = b"".join([self.header, self._tag(_MATRIX, sum(map(len, pieces))), *pieces])
-            del pieces, parts, flags, sizes, data, _
-            array = scipy.io.loadmat(io.BytesIO(alone))["x"]
-            if sparse:
-                return densified(array.data, array.indices, array.indptr, array.shape)
-            return np.asarray(array)
+            found = (
+                next(self.variables(partial(_start_of, part), path), empty) if len(part) else empty
+                for _, part in islice(self.elements(content(None)), 3, None)
+            )
+            return at_most(found, MAX_CELL_ELEMENTS)
 
-    def _tag(self, code: int, size: int) -> bytes:
-        return struct.pack(f"{self.order}II", code, size)
+    def _data(self, content: Content) -> list[tuple[int, memoryview]]:
+        """An array's flags, its sizes, its name, and its pieces of numbers."""
+        pieces = list(islice(self.elements(content(None)), 8))
+        if not all(code in _NUMBER_TYPES for code, _ in pieces[3:]):
+            raise ValueError("an array's data is not numeric")
+        return pieces
+
+    def _numbers(self, code: int, data: memoryview) -> NDArray[Any]:
+        stored = np.frombuffer(data, self.order + _NUMBER_TYPES[code])
+        return stored.astype(_NUMBER_TYPES[code], copy=False)
+
+    def _entries(self, content: Content) -> Entries:
+        with damaged("MAT file"):
+            rows, starts, (code, data) = self._data(content)[3:]
+            indices = self._numbers(*rows), self._numbers(*starts)
+            # MATLAB writes a byte for each true value, and calls them doubles.
+            values = self._numbers(2 if len(data) == indices[1][-1] else code, data)
+            return by_columns(values, *indices)
+
+    def _dense(self, content: Content, shape: tuple[int, ...]) -> NDArray[Any]:
+        with damaged("MAT file"):
+            (_, flags), _, _, *pieces = self._data(content)
+            (bits,) = struct.unpack_from(f"{self.order}I", flags)
+            if bits & 0xFF == _SPARSE:
+                raise InputError("expected real numbers, but these are complex")
+            if bits & _LOGICAL_FLAG and len(pieces) == 3:  # Octave's sparse logical matrices.
+                return sparse_variable("", shape, "", partial(self._entries, content)).read()
+            if len(pieces) != 1 + bool(bits & _COMPLEX_FLAG):
+                raise ValueError("an array's data is not numeric")
+            real, *imaginary = (self._numbers(*each).reshape(shape, order="F") for each in pieces)
+            return real + 1j * imaginary[0] if imaginary else real
 
 
 def level5_variables(file: BinaryIO) -> list[Variable]:
     header = file.read(128)
     reader = _Reader(file, header, "<" if header.endswith(b"IM") else ">")
     with damaged("MAT file"):
-        found = (each for content in reader.top_level() for each in reader.variables(content))
-        variables = list(islice(found, MAX_VARIABLES + 1))
-    if len(variables) > MAX_VARIABLES:
-        raise InputError(f"holds more than the limit of {MAX_VARIABLES:,} variables")
-    return variables
+        return at_most(each for content in reader.top_level() for each in reader.variables(content))
 
 
 def _start_of(data: memoryview, most: int | None) -> memoryview:

@@ -5,19 +5,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eea_bench.formats.matlab.level5 import level5_variables
+from eea_bench.formats.files import read_bytes, refusing_ratio
+from eea_bench.formats.foreign.matlab.level5 import level5_variables
+from eea_bench.formats.foreign.matlab.octave import is_octave_text, octave_variables
+from eea_bench.formats.foreign.tables.cells import Notation, folded
+from eea_bench.formats.foreign.tables.delimited import read_delimited
+from eea_bench.formats.foreign.tables.probe import probe
+from eea_bench.formats.foreign.tables.table import Table
+from eea_bench.formats.foreign.tables.workbook import open_sheets
 from eea_bench.formats.npz import npy_variable, npz_variables, open_zip
-from eea_bench.formats.tables.cells import Notation, folded
-from eea_bench.formats.tables.delimited import read_delimited
-from eea_bench.formats.tables.probe import probe
-from eea_bench.formats.tables.table import Table
-from eea_bench.formats.tables.workbook import open_sheets
 from eea_bench.formats.variable import Variable, listing
 from eea_bench.model.errors import InputError, shown
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _NOT_READ = {
-    _HDF5: "plain HDF5 does not say how its axes run; save it as .mat (-v7 or -v7.3) or .npz",
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as .xlsx or CSV",
     b"PAR1": "Parquet is not read; save it as CSV or .npz",
     b"Octave-1-": "this is Octave's own binary format; save it with save('-v7', ...)",
@@ -38,7 +39,7 @@ class Container:
 
     @property
     def from_matlab(self) -> bool:
-        return self.form.startswith("MAT")
+        return self.form.startswith(("MAT", "Octave"))
 
     def variable(self, name: str) -> Variable:
         found = _named(name, (each.name for each in self.variables))
@@ -78,18 +79,26 @@ def open_container(path: Path, encoding: str | None = None) -> Iterator[Containe
     elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with _open_archive(path) as container:
             yield container
-    elif head[512:] == _HDF5:
-        from eea_bench.formats.matlab.hdf5 import open_hdf5_variables
+    elif _HDF5 in (head[:8], head[512:]):
+        from eea_bench.formats.foreign.hdf5 import open_hdf5_variables
 
-        with open_hdf5_variables(path) as variables:
-            yield Container("MAT 7.3", variables)
+        from_matlab = head.startswith(b"MATLAB")
+        with open_hdf5_variables(path, from_matlab) as variables:
+            yield Container("MAT 7.3" if from_matlab else "HDF5", variables)
     elif head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         with path.open("rb") as file:
             yield Container("MAT 5", level5_variables(file))
     else:
         _refuse_other_binaries(path, head)
-        table = read_delimited(path, encoding)
-        yield Container(table.form, tables={"": table})
+        yield _text_container(path, encoding)
+
+
+def _text_container(path: Path, encoding: str | None) -> Container:
+    data = read_bytes(path, inspect=refusing_ratio(path.stat().st_size))
+    if is_octave_text(data):
+        return Container("Octave text", octave_variables(data))
+    table = read_delimited(path, data, encoding)
+    return Container(table.form, tables={"": table})
 
 
 @contextmanager

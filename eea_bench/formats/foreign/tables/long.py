@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from eea_bench.formats.tables.cells import folded, name_key, tidy
-from eea_bench.formats.tables.layout import Layout, find_layout
-from eea_bench.formats.tables.table import Table
+from eea_bench.formats.foreign.tables.cells import folded, name_key, tidy
+from eea_bench.formats.foreign.tables.layout import Layout, find_layout
+from eea_bench.formats.foreign.tables.table import Table
 from eea_bench.formats.variable import listing
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import InputError, shown

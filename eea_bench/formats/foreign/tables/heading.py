@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from eea_bench.formats.tables.cells import Kind, tidy
-from eea_bench.formats.tables.probe import COMMENT, Probe, is_comment
-from eea_bench.formats.tables.table import Table
+from eea_bench.formats.foreign.tables.cells import Kind, tidy
+from eea_bench.formats.foreign.tables.probe import COMMENT, Probe, is_comment
+from eea_bench.formats.foreign.tables.table import Table
 
 _NEGATIVE = re.compile(r"\s*[-−–]\d")
 _UNIT = re.compile(r"[\[(].*[\])]|dbm?|[mk]?w|k?m|s|-?", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""Other people's files, opened as tables and arrays. Nothing here knows what they mean."""
