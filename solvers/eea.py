@@ -8,6 +8,7 @@ from msgspec import Meta
 
 from eea_bench import Problem, Solution, solver
 
+from ._link_table import LinkTable
 from ._links import Floats, Ints
 
 Count = Annotated[int, Meta(ge=1)]
@@ -17,7 +18,7 @@ NotNegative = Annotated[float, Meta(ge=0, le=1e100)]
 _MOST_BACKTRACKS = 60
 
 
-@solver("eea")
+@solver("eea", default="classic")
 def eea(
     problem: Problem,
     *,
@@ -40,12 +41,15 @@ def eea(
     The trace has F and the violations after each outer iteration, G after each inner one, and
     the number of inner iterations in each outer one.
     """
-    assignment = _start(problem, start)
-    outer = _Parameters.consistent_with(problem, assignment)
-    inner = _InnerLoop(problem, sinr_unit, step, normalise_mu, tolerance, max_inner)
-    mu = first_mu = np.where(problem.threshold > 0, initial_mu, 0.0)
+    alpha, table = problem.drawn_power_w, LinkTable(problem)
+    if not table.users.size:
+        return Solution(table.assignment(table.columns))
+    # Below, an assignment is a row of the table for each user: its station, if the table is dense.
+    assignment = _start(problem, table, start)
+    outer = _Parameters.consistent_with(table, alpha, assignment)
+    inner = _InnerLoop(problem, table, sinr_unit, step, normalise_mu, tolerance, max_inner)
+    mu = first_mu = np.where(problem.threshold[table.users] > 0, initial_mu, 0.0)
     trace: dict[str, list[float]] = {"F": [], "violations": [], "G": [], "inner_iterations": []}
-    users = np.arange(assignment.size)
     best, best_rank, timed_out = assignment, (np.inf, np.inf), False
 
     for _ in range(max_outer):
@@ -57,7 +61,7 @@ def eea(
             outer.multiplier /= outer.multiplier.sum()
 
         value = outer.value(assignment)
-        violations = int((~problem.permitted[assignment, users]).sum())
+        violations = int((~table.permitted[assignment, table.columns]).sum())
         trace["F"].append(value)
         trace["violations"].append(violations)
         trace["G"] += values
@@ -69,15 +73,18 @@ def eea(
             break
         if timed_out := problem.time_left_s() <= 0:
             break
-    return Solution(best, trace=trace, timed_out=timed_out)
+    note = None
+    if problem.instance.sparse and problem.threshold.any():
+        note = "on a sparse instance it sees only permitted links, so it cannot break a threshold"
+    return Solution(table.assignment(best), trace=trace, timed_out=timed_out, note=note)
 
 
-def _start(problem: Problem, start: str) -> Ints:
+def _start(problem: Problem, table: LinkTable, start: str) -> Ints:
     if start == "random":
-        return np.where(problem.permitted, problem.rng.random(problem.sinr.shape), -1).argmax(
-            axis=0
-        )
-    return (problem.sinr if start == "max-sinr" else problem.weight).argmax(axis=0)
+        return np.where(table.permitted, problem.rng.random(table.rate.shape), -1).argmax(axis=0)
+    if start == "max-weight":
+        return (table.rate / table.spread(problem.drawn_power_w)).argmax(axis=0)
+    return table.sinr.argmax(axis=0)
 
 
 def _converged(values: list[float], tolerance: float) -> bool:
@@ -91,40 +98,41 @@ class _Parameters:
     Every step scales a station's whole row of ω alike, so ω_nk = r_nk · `omega_per_rate`[n].
     """
 
-    problem: Problem
+    table: LinkTable
+    alpha: Floats
     multiplier: Floats
     omega_per_rate: Floats
 
     @classmethod
-    def consistent_with(cls, problem: Problem, assignment: Ints) -> "_Parameters":
+    def consistent_with(cls, table: LinkTable, alpha: Floats, assignment: Ints) -> "_Parameters":
         """Equations (8) and (9)."""
-        chi = _chi(problem, assignment)
-        multiplier = np.zeros(problem.rate.shape)
-        multiplier[assignment, np.arange(assignment.size)] = chi[assignment]
-        return cls(problem, multiplier, chi)
+        stations = table.stations(assignment)
+        chi, multiplier = _chi(alpha, stations), np.zeros(table.rate.shape)
+        multiplier[assignment, table.columns] = chi[stations]
+        return cls(table, alpha, multiplier, chi)
 
     def value(self, assignment: Ints) -> float:
         """F of (6)."""
-        rate = self.problem.rate[assignment, np.arange(assignment.size)]
-        return float(rate @ self.omega_per_rate[assignment])
+        rate = self.table.rate[assignment, self.table.columns]
+        return float(rate @ self.omega_per_rate[self.table.stations(assignment)])
 
     def utility(self) -> Floats:
         """The braces of (7): ω_nk − α_n Σ_i λ_ni ω_ni."""
-        rate = self.problem.rate
-        price = self.problem.drawn_power_w * np.einsum("nk,nk->n", self.multiplier, rate)
-        return (rate - price[:, None]) * self.omega_per_rate[:, None]
+        table = self.table
+        price = self.alpha * table.station_sums(self.multiplier, table.rate)
+        return (table.rate - table.spread(price)) * table.spread(self.omega_per_rate)
 
     def newton_step(
         self, assignment: Ints, backtrack: float, epsilon: float, tolerance: float
     ) -> bool:
         """Steps 9 to 11. True, and no step, if the equations of step 9 already hold."""
-        chi = _chi(self.problem, assignment)
-        chosen = (assignment, np.arange(assignment.size))
-        rate_norm = np.einsum("nk,nk->n", self.problem.rate, self.problem.rate)
+        table = self.table
+        chi, chosen = _chi(self.alpha, table.stations(assignment)), (assignment, table.columns)
+        rate_norm = table.station_sums(table.rate, table.rate)
 
         def residuals(multiplier: Floats, omega_per_rate: Floats) -> tuple[Floats, Floats, float]:
             """(21), (22) for each unit of rate, and the sum of all their squares."""
-            phi = multiplier / chi[:, None]
+            phi = multiplier / table.spread(chi)
             phi[chosen] -= 1
             varphi = omega_per_rate / chi - 1
             return phi, varphi, float(np.vdot(phi, phi) + varphi**2 @ rate_norm)
@@ -134,7 +142,7 @@ class _Parameters:
             return True
         for m in range(_MOST_BACKTRACKS):
             length = backtrack**m
-            multiplier = self.multiplier - (length * chi)[:, None] * phi
+            multiplier = self.multiplier - table.spread(length * chi) * phi
             omega_per_rate = self.omega_per_rate - length * chi * varphi
             if residuals(multiplier, omega_per_rate)[2] <= (1 - epsilon * length) * norm:
                 break
@@ -142,10 +150,9 @@ class _Parameters:
         return False
 
 
-def _chi(problem: Problem, assignment: Ints) -> Floats:
+def _chi(alpha: Floats, stations: Ints) -> Floats:
     """Equation (23)."""
-    load = np.bincount(assignment, minlength=problem.drawn_power_w.size)
-    return 1 / (problem.drawn_power_w * (1 + load))
+    return 1 / (alpha * (1 + np.bincount(stations, minlength=alpha.size)))
 
 
 class _InnerLoop:
@@ -154,6 +161,7 @@ class _InnerLoop:
     def __init__(
         self,
         problem: Problem,
+        table: LinkTable,
         sinr_unit: str,
         step: float,
         normalise: bool,
@@ -162,14 +170,15 @@ class _InnerLoop:
     ) -> None:
         self._problem, self._step, self._normalise = problem, step, normalise
         self._tolerance = tolerance
-        self._bounded = problem.threshold > 0
+        self._threshold = problem.threshold[table.users]
+        self._bounded = self._threshold > 0
         self._most = most if self._bounded.any() else 1
         # A row for each user, since the loop revisits only some users.
-        self._sinr, self._threshold = np.ascontiguousarray(problem.sinr.T), problem.threshold
+        self._sinr = np.ascontiguousarray(table.sinr.T)
         if sinr_unit == "db":
             self._sinr = 10 * np.log10(np.where(self._sinr > 0, self._sinr, 1))
             self._threshold = 10 * np.log10(np.where(self._bounded, self._threshold, 1))
-        self._unheard = None if problem.heard.all() else ~problem.heard.T
+        self._unheard = None if table.heard.all() else ~table.heard.T
 
     def run(self, utility: Floats, mu: Floats) -> tuple[Ints, Floats, list[float]]:
         """The last assignment, the last μ, and G at each iteration."""

@@ -7,10 +7,10 @@ from msgspec import Meta
 
 from eea_bench import Problem, Solution, solver
 
-from ._links import Ints, LinkList
+from ._links import Floats, Ints, Options
 
 
-@solver("eea-stable")
+@solver("eea-stable", default="classic")
 def eea_stable(
     problem: Problem,
     *,
@@ -22,26 +22,25 @@ def eea_stable(
     Without μ and step 12, a Newton step sets λ and ω to (8) and (9), and rule (19) becomes
     argmax (w_nk − F_n) / (1 + L_n), where F_n is station n's share of F.
     """
-    links = LinkList.of(problem.permitted)
-    weight = links.take(problem.weight)
-    stations, users = problem.weight.shape
+    options = Options.of(problem)
+    station = options.station
+    weight = options.rate / problem.drawn_power_w[station]
 
-    def shares(assignment: Ints) -> tuple[np.ndarray, np.ndarray]:
-        divisor = 1 + np.bincount(assignment, minlength=stations)
-        own_weight = problem.weight[assignment, np.arange(users)]
-        return np.bincount(assignment, own_weight, stations) / divisor, divisor
+    def shares(taken: Ints) -> tuple[Floats, Ints]:
+        divisor = 1 + options.load(taken)
+        return np.bincount(station[taken], weight[taken], divisor.size) / divisor, divisor
 
-    best = links.best_station(links.take(problem.sinr))
+    best = options.best(options.strength)
     share, divisor = shares(best)
     values: list[float] = []
     timed_out = False
     while len(values) < max_outer and not timed_out:
-        assignment = links.best_station((weight - share[links.station]) / divisor[links.station])
-        share, divisor = shares(assignment)
+        taken = options.best((weight - share[station]) / divisor[station])
+        share, divisor = shares(taken)
         if not values or share.sum() > max(values):
-            best = assignment
+            best = taken
         values.append(float(share.sum()))
         if len(values) > 1 and abs(values[-1] - values[-2]) <= tolerance * values[-2]:
             break
         timed_out = problem.time_left_s() <= 0
-    return Solution(best, trace={"F": values}, timed_out=timed_out)
+    return Solution(options.assignment(best), trace={"F": values}, timed_out=timed_out)
