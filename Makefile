@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+INSTALLED_DEV := .venv/installed-dev
 
 .PHONY: run test lint benchmark instances
 
@@ -10,13 +11,13 @@ run: $(INSTALLED)
 test: lint
 	$(BIN)/pytest -q -n 2
 
-lint: $(INSTALLED)
+lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(INSTALLED)
+benchmark: $(INSTALLED_DEV)
 	$(BIN)/pytest --benchmark-only
 
 instances: $(INSTALLED)
@@ -24,5 +25,10 @@ instances: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+$(INSTALLED_DEV): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $(INSTALLED) $@
