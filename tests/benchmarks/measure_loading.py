@@ -18,7 +18,8 @@ import numpy as np
 import scipy.io
 
 from eea_bench import Instance, load, save
-from eea_bench.cli.main import build_parser, main
+from eea_bench.cli.main import main
+from eea_bench.cli.parser import build_parser
 
 STATIONS = 100
 SIZES = (1_000_000, 10_000_000)
