@@ -57,7 +57,8 @@ class LinkTable:
         """Σ of `one` × `other` over each station's links."""
         if self._station is None:
             return np.einsum("nk,nk->n", one, other)
-        return np.bincount(self._station.ravel(), (one * other).ravel(), self._shape[0])
+        sums = np.bincount(self._station.ravel(), (one * other).ravel(), self._shape[0])
+        return sums.astype(np.float64)
 
     def stations(self, rows: Ints) -> Ints:
         """The station of one row in each column."""

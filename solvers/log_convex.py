@@ -1,6 +1,7 @@
 """The convex relaxation that much of the literature solves."""
 
 import warnings
+from importlib import import_module
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def log_convex(problem: Problem) -> Solution:
         return Solution(links.assignment(links.user))
     # cvxpy hides a failure to load Clarabel, and only says later that it is not installed.
     try:
-        import clarabel  # noqa: F401
+        import_module("clarabel")
     except (ImportError, OSError) as error:
         raise NotApplicable(f"needs Clarabel, which cannot be loaded: {error}") from error
     import cvxpy as cp
