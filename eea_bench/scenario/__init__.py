@@ -1,1 +1,1 @@
-"""Random drops of the paper's scenario."""
+"""Random drops: the settings of a network, where its stations and users stand, and its gains."""

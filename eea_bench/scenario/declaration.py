@@ -13,8 +13,8 @@ WATTS: dict[str, Any] = {"span": (0, 1e9), "optional": True}
 
 
 def setting(default: Any, meaning: str, unit: str = "", **accepts: Any) -> Any:
-    """`accepts` holds `span`, `choices` or neither; `optional` if None is a value; and `many` if
-    several numbers are."""
+    """`accepts` holds `span`, `choices` or neither; `optional` if None is a value; `many` if
+    several numbers are; and a `hint`, which continues the meaning in `--help`."""
     return field(default=default, metadata={"meaning": meaning, "unit": unit, **accepts})
 
 
@@ -46,6 +46,9 @@ def _checked(declared: Field[Any], value: Any) -> Any:
 
 
 def _number(declared: Field[Any], value: Any) -> float:
-    whole = is_whole(declared)
-    (require_whole if whole else require_number)(declared.name, value, *declared.metadata["span"])
+    whole, about = is_whole(declared), declared.metadata
+    try:
+        (require_whole if whole else require_number)(declared.name, value, *about["span"])
+    except InputError as error:
+        raise InputError(f"{error}" + f"; it is in {about['unit']}" * bool(about["unit"])) from None
     return int(value) if whole else float(value)

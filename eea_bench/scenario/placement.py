@@ -1,43 +1,150 @@
-"""Where the picos and the users of a drop stand."""
+"""Where the stations and the users of a drop stand."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from eea_bench.model.arrays import Bools, Floats
 from eea_bench.model.errors import InputError
-from eea_bench.scenario.layout import Layout, Points
+from eea_bench.scenario.channel.buildings import Buildings, draw_buildings
+from eea_bench.scenario.layout import Area, Hexagons, Points, hexagonal_layout
 from eea_bench.scenario.settings import Scenario
+from eea_bench.scenario.sites import SiteTable, area_round
+from eea_bench.scenario.streams import Purpose, Streams
 
 _MOST_REDRAWS = 2000
+_FEW_PAIRS = 20_000
+
+Draw = Callable[[int, np.random.Generator], Points]
+ClearOf = Sequence[tuple[Points, float]]
 
 
-def place_picos(scenario: Scenario, layout: Layout, rng: np.random.Generator) -> Points:
-    picos = np.empty(0, dtype=np.complex128)
-    for cell in range(scenario.cells):
-        for _ in range(scenario.picos):
-            clear_of = [
-                (layout.sites, scenario.min_macro_pico_m),
-                (picos, scenario.min_pico_pico_m),
-            ]
-            draw = partial(layout.uniform_in_cell, cell, rng=rng)
-            picos = np.append(picos, _draw_clear(draw, 1, layout, clear_of, "picos"))
-    return picos
+@dataclass(frozen=True, eq=False)
+class Places:
+    area: Area
+    masts: list[Points]
+    """For each tier. A mast's sectors stand together."""
+    users: Points
+    buildings: Buildings
 
 
-def place_users(
-    scenario: Scenario, layout: Layout, picos: Points, rng: np.random.Generator
+def place(scenario: Scenario, streams: Streams) -> Places:
+    if scenario.site_table:
+        return _on_sites(scenario, scenario.site_table, streams)
+    grid = hexagonal_layout(
+        scenario.cells, scenario.site_distance_m, scenario.wrap_around, scenario.turn_deg
+    )
+    return (_poisson if scenario.layout == "poisson" else _in_cells)(scenario, grid, streams)
+
+
+def _in_cells(scenario: Scenario, grid: Hexagons, streams: Streams) -> Places:
+    cells = [partial(grid.uniform_in_cell, cell) for cell in range(scenario.cells)]
+    masts = [grid.sites]
+    for _ in scenario.full_tiers[1:]:
+        masts.append(_next_tier(scenario, grid, masts, cells, streams))
+    small = np.hstack([each.reshape(len(cells), -1) for each in masts])[:, 1:]
+    rng = streams.start(Purpose.USERS)
+    buildings, margins_m = _buildings(scenario, scenario.users * len(cells), streams)
+    users = [
+        _users(scenario, grid, masts, margin_m, cell, hotspots, rng)
+        for margin_m, cell, hotspots in zip(
+            np.split(margins_m, len(cells)), cells, small, strict=True
+        )
+    ]
+    return Places(grid, masts, np.concatenate(users), buildings)
+
+
+def _poisson(scenario: Scenario, grid: Hexagons, streams: Streams) -> Places:
+    """Stations keep no distance from one another. A drop has a station and a user at least."""
+    means = [tier.count * scenario.cells for tier in scenario.full_tiers]
+    rngs = [_tier_stream(streams, number) for number in range(len(means))]
+    counts = [0]
+    while not any(counts):
+        counts = [rng.poisson(mean) for rng, mean in zip(rngs, means, strict=True)]
+    masts = [grid.uniform(count, rng) for count, rng in zip(counts, rngs, strict=True)]
+    rng, users = streams.start(Purpose.USERS), 0
+    while not users:
+        users = rng.poisson(scenario.users * scenario.cells)
+    return _with_users_anywhere(scenario, grid, masts, users, rng, streams)
+
+
+def _on_sites(scenario: Scenario, table: SiteTable, streams: Streams) -> Places:
+    """Each site counts as a cell. The tiers that the table leaves out are placed at random."""
+    area = area_round(np.concatenate(list(table.values())), scenario.site_distance_m)
+    masts = [table[scenario.full_tiers[0].name]]
+    cells = [area.uniform] * masts[0].size
+    for tier in scenario.full_tiers[1:]:
+        listed = table.get(tier.name)
+        masts.append(
+            _next_tier(scenario, area, masts, cells, streams) if listed is None else listed
+        )
+    if scenario.placement == "hotspot" and not any(each.size for each in masts[1:]):
+        raise InputError("placement: hotspots lie round picos, and there are none")
+    rng = streams.start(Purpose.USERS)
+    return _with_users_anywhere(scenario, area, masts, scenario.users * len(cells), rng, streams)
+
+
+def _tier_stream(streams: Streams, number: int) -> np.random.Generator:
+    if number == 1:
+        return streams.start(Purpose.SECOND_TIER)
+    return streams.start(Purpose.OTHER_TIER, number)
+
+
+def _next_tier(
+    scenario: Scenario, area: Area, masts: list[Points], cells: Sequence[Draw], streams: Streams
 ) -> Points:
-    clear_of = [(layout.sites, scenario.min_macro_user_m), (picos, scenario.min_pico_user_m)]
-    clustered = round(scenario.users * scenario.hotspot_share) * (scenario.placement == "hotspot")
-    groups = []
-    for cell, own_picos in enumerate(picos.reshape(scenario.cells, scenario.picos)):
-        anywhere = partial(layout.uniform_in_cell, cell, rng=rng)
-        groups.append(_draw_clear(anywhere, scenario.users - clustered, layout, clear_of, "users"))
-        if clustered:
-            near = partial(_in_hotspots, own_picos, scenario.hotspot_radius_m, rng=rng)
-            groups.append(_draw_clear(near, clustered, layout, clear_of, "hotspot users"))
-    return np.concatenate(groups)
+    tier, rng = scenario.full_tiers[len(masts)], _tier_stream(streams, len(masts))
+    small = np.concatenate([*masts[1:], np.empty(tier.count * len(cells), dtype=np.complex128)])
+    placed = first = small.size - tier.count * len(cells)
+    for cell in cells:
+        for _ in range(tier.count):
+            clear_of = [(masts[0], tier.min_site_m), (small[:placed], tier.min_spacing_m)]
+            [small[placed]] = _draw_clear(cell, np.zeros(1), rng, area, clear_of, f"{tier.name}s")
+            placed += 1
+    return small[first:]
+
+
+def _with_users_anywhere(
+    scenario: Scenario,
+    area: Area,
+    masts: list[Points],
+    count: int,
+    rng: np.random.Generator,
+    streams: Streams,
+) -> Places:
+    hotspots = np.concatenate(masts)[masts[0].size :]
+    buildings, margins_m = _buildings(scenario, count, streams)
+    users = _users(scenario, area, masts, margins_m, area.uniform, hotspots, rng)
+    return Places(area, masts, users, buildings)
+
+
+def _buildings(scenario: Scenario, users: int, streams: Streams) -> tuple[Buildings, Floats]:
+    """With what each user adds to its least distances."""
+    shares = scenario.indoor_share, scenario.high_loss_share
+    buildings = draw_buildings(users, *shares, streams.start(Purpose.BUILDINGS))
+    return buildings, buildings.indoor_distance_m * scenario.min_to_wall
+
+
+def _users(
+    scenario: Scenario,
+    area: Area,
+    masts: list[Points],
+    margins_m: Floats,
+    anywhere: Draw,
+    hotspots: Points,
+    rng: np.random.Generator,
+) -> Points:
+    clear_of = [(at, tier.min_user_m) for at, tier in zip(masts, scenario.full_tiers, strict=True)]
+    has_hotspots = scenario.placement == "hotspot" and hotspots.size > 0
+    spread = margins_m.size - round(margins_m.size * scenario.hotspot_share) * has_hotspots
+    users = _draw_clear(anywhere, margins_m[:spread], rng, area, clear_of, "users")
+    if spread == margins_m.size:
+        return users
+    near = partial(_in_hotspots, hotspots, scenario.hotspot_radius_m)
+    clustered = _draw_clear(near, margins_m[spread:], rng, area, clear_of, "hotspot users")
+    return np.append(users, clustered)
 
 
 def _in_hotspots(centres: Points, radius_m: float, count: int, rng: np.random.Generator) -> Points:
@@ -47,21 +154,38 @@ def _in_hotspots(centres: Points, radius_m: float, count: int, rng: np.random.Ge
 
 
 def _draw_clear(
-    draw: Callable[[int], Points],
-    count: int,
-    layout: Layout,
-    clear_of: Sequence[tuple[Points, float]],
+    draw: Draw,
+    margins_m: Floats,
+    rng: np.random.Generator,
+    area: Area,
+    clear_of: ClearOf,
     what: str,
 ) -> Points:
-    """Draw points again until each keeps its least distance from the others given."""
-    points = np.empty(count, dtype=np.complex128)
-    pending = np.arange(count)
+    """Draw points again until each keeps its least distance, and its margin, from the others."""
+    points = np.empty(margins_m.size, dtype=np.complex128)
+    pending = np.arange(margins_m.size)
     for _ in range(_MOST_REDRAWS):
-        points[pending] = draw(pending.size)
+        points[pending] = draw(pending.size, rng)
         too_close = np.zeros(pending.size, dtype=bool)
         for others, least_m in clear_of:
-            too_close |= (layout.distances_m(others, points[pending]) < least_m).any(axis=0)
+            if others.size:
+                too_close |= _within(least_m + margins_m[pending], others, points[pending], area)
         pending = pending[too_close]
         if pending.size == 0:
             return points
     raise InputError(f"the {what} do not fit: lower the least distances or give them more room")
+
+
+def _within(least_m: Floats, others: Points, points: Points, area: Area) -> Bools:
+    """Many points are halved again and again, each half keeping only the others that are near."""
+    if points.size > 1 and others.size * points.size > _FEW_PAIRS:
+        centre = points.mean(keepdims=True)
+        reach_m = np.abs(points - centre).max() + least_m.max() + 1
+        others = others[area.distances_m(others, centre)[:, 0] < reach_m]
+        if others.size * points.size > _FEW_PAIRS:
+            along = max(points.real, points.imag, key=np.ptp)
+            found = np.empty(points.size, dtype=bool)
+            for half in np.array_split(along.argsort(), 2):
+                found[half] = _within(least_m[half], others, points[half], area)
+            return found
+    return np.asarray((area.distances_m(others, points) < least_m).any(axis=0))

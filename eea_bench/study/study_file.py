@@ -21,7 +21,7 @@ EXAMPLES = Path(__file__).with_name("examples")
 
 _MOST_BYTES = 1 << 20
 _MOST_VALUES = 1000
-_SETTINGS = [each.name for each in fields(Scenario)]
+_SETTINGS = [each.name for each in fields(Scenario) if each.metadata]
 _REQUIRED = {
     "drops": "the number of drops at each point",
     "solvers": 'a list such as ["bnb", "eea"]',
