@@ -1,35 +1,34 @@
 """The exact baseline for networks of the size that papers simulate."""
 
-from eea_bench import Problem, Solution, solver
+import math
+from typing import Annotated
 
-from ._ratios import divisor_offset, strongest_links
+from msgspec import Meta
+
+from eea_bench import NotApplicable, Problem, Solution, solver
+
+from ._set_up import hasty_answer, time_to_set_up
 
 
 @solver("bnb")
-def bnb(problem: Problem) -> Solution:
-    """Exact: Lagrangian branch and bound over the stations' loads, with a proof on request."""
-    divisor_offset(problem)  # Declines `log-ee` before paying for Numba.
-    from ._search.certificate import proof_arrays
-    from ._search.parts import split, time_to_split
-    from ._search.schedule import advance, begin
+def bnb(problem: Problem, *, gap: Annotated[float, Meta(ge=0, lt=1)] = 0.0) -> Solution:
+    """Exact: Lagrangian branch and bound over the stations' loads, with a proof.
 
-    assignment = strongest_links(problem)
-    if not time_to_split(problem):
-        heaviest = problem.weight.max(axis=1, where=problem.permitted, initial=0)
-        return Solution(assignment, float(heaviest.sum()) * (1 + 1e-12), timed_out=True)
+    With `gap`, such as 0.01, it stops once its answer is proven to be that near the optimum.
+    """
+    if problem.sharing == "demand":
+        raise NotApplicable("does not solve `demand` sharing; `exact` picks a solver that does")
+    from ._search.context import TOLERANCE, Context
+    from ._search.drivers.forms import prove
+    from ._search.drivers.outcome import Trace
 
-    parts, settled = split(problem)
-    started = [begin(problem, part) for part in parts]
-    waiting = [progress for progress in started if not progress.search.tree.closed]
-    # Small parts go first and leave their spare time to the large; a second round uses the rest.
-    for _ in range(2):
-        for index, progress in enumerate(waiting):
-            share_s = problem.time_left_s() / (len(waiting) - index)
-            advance(problem, progress, problem.elapsed_s() + share_s)
-        waiting = [progress for progress in waiting if not progress.search.tree.closed]
-
-    for progress in started:
-        progress.part.place(progress.search.incumbent.choice, assignment)
-    bound = settled * (1 + 1e-12) + sum(progress.bound for progress in started)
-    proof = proof_arrays(started, assignment.size) if problem.wants_proof else None
-    return Solution(assignment, bound, timed_out=bool(waiting), proof=proof)
+    if not time_to_set_up(problem):
+        return hasty_answer(problem)
+    trace = Trace(problem.elapsed_s)
+    outcome = prove(Context(problem, gap=max(gap - TOLERANCE, TOLERANCE)), problem.start, trace)
+    proof = outcome.proof if problem.wants_proof else None
+    if outcome.bound == -math.inf:
+        return Solution(None, infeasible=outcome.reason, proof=proof)
+    assignment = outcome.assignment if outcome.feasible else None
+    timed_out = outcome.timed_out or assignment is None
+    return Solution(assignment, outcome.bound, trace.series, timed_out=timed_out, proof=proof)

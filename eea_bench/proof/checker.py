@@ -1,53 +1,28 @@
-"""The bound that a proof proves. Plain NumPy: it shares nothing with the search.
+"""The bound that a proof proves of a sum. Plain NumPy: it shares nothing with the search."""
 
-A user with one permitted link is folded into its station. A station's load counts the others.
-"""
-
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from eea_bench.model.arrays import Bools, Floats, Ints
+from eea_bench.model.arrays import Bools, Floats
+from eea_bench.proof.pricing import ROUNDING, Pricing
 from eea_bench.proof.proof import Proof
+from eea_bench.proof.statement import Statement, runs
 
-# A sum of n doubles is off by less than n · 2.3e-16 of the sum of its terms' sizes.
-_ROUNDING = 2.3e-16
 _LARGEST_ENTRY = 1e100
-_CELLS_AT_ONCE = 4_000_000
 
 
 class BadProof(Exception):
     """The proof does not fit the instance, or is not a forest."""
 
 
-@dataclass(frozen=True)
-class _Station:
-    """One station as one tree sees it. The last three have an entry for each load."""
-
-    users: Ints
-    weight: Floats
-    share: Floats
-    constant: Floats
-    toll: Floats | None
-    """Only in a region."""
-
-    def values(self, loads: Ints, multiplier: Floats) -> Floats:
-        """V(L): the most that the station can make at each load, its users charged u."""
-        profit = np.outer(self.share[loads], self.weight) - multiplier[self.users]
-        if self.toll is None:
-            best_first = np.sort(profit, axis=1)[:, ::-1]
-            taken = np.where(np.arange(self.users.size) < loads[:, None], best_first, 0)
-        else:
-            taken = np.maximum(profit - self.toll[loads, None], 0)
-        return self.constant[loads] + taken.sum(axis=1)
-
-
 class _Stream:
     """Hands out a flat array piece by piece."""
 
     def __init__(self, name: str, values: Floats) -> None:
-        if not (np.abs(values) < _LARGEST_ENTRY).all():
+        if not -_LARGEST_ENTRY < values.min(initial=0) <= values.max(initial=0) < _LARGEST_ENTRY:
             raise BadProof(f"its {name} are not all finite")
         self.name, self.rest = name, values
 
@@ -58,105 +33,119 @@ class _Stream:
         return piece
 
 
-def proven_bound(weight: Floats, permitted: Bools, offset: int, proof: Proof) -> float:
-    """An upper bound on Σ_n (weights at n) / (`offset` + users at n), or BadProof."""
-    has_choice, trees = permitted.sum(axis=0) > 1, proof.tree_cutoff.size
-    owner = proof.user_tree
+@dataclass(frozen=True)
+class _Tree:
+    pricing: Pricing
+    constant: Floats
+    toll: Floats | None
+    """Only in a region."""
+    cutoff: float
+    allows_unserved: bool
+
+    def apply(self, allowed: Bools, multiplier: Floats) -> tuple[float, Bools]:
+        """B(u) = Σ u + Σ_n max_L V_n(L), and the loads with which it can still beat the cutoff."""
+        pricing = self.pricing
+        values = self.constant + pricing.takings(allowed, multiplier, self.toll)
+        best = np.maximum.reduceat(values, pricing.first_slot)
+        if np.isneginf(best).any():
+            return -math.inf, allowed
+        paid = np.maximum(multiplier, 0) if self.allows_unserved else multiplier
+        # Huge multipliers could lower the bound by rounding alone, so that rounding is added.
+        size = np.abs(paid).sum() + np.abs(best).sum()
+        bound = paid.sum() + best.sum() + ROUNDING * (paid.size + best.size + 4) * size
+        return bound, bound - (best[pricing.slot_station] - values) > self.cutoff
+
+
+def proven_bound(statement: Statement, proof: Proof) -> float:
+    """An upper bound on the statement's sum, −inf if no answer is feasible; or BadProof."""
+    if statement.is_hopeless:
+        return -math.inf
+    owner, trees = proof.user_tree, proof.tree_cutoff.size
     if (
-        owner.shape != has_choice.shape
-        or ((owner >= 0) != has_choice).any()
-        or owner.max() >= trees
+        owner.shape != statement.has_choice.shape
+        or ((owner >= 0) != statement.has_choice).any()
+        or not np.array_equal(np.unique(owner[owner >= 0]), np.arange(trees))
     ):
         raise BadProof("its trees do not cover exactly the users that have a choice")
     sizes = {proof.node_station.size, proof.node_load.size, proof.node_vectors.size}
     if len(sizes) > 1 or proof.tree_is_region.size != trees:
         raise BadProof("its arrays differ in length")
-    streams = [
-        _Stream(name, getattr(proof, name))
-        for name in ("tree_cutoff", "multipliers", "tolls", "bonuses")
-    ]
-    cutoffs, multipliers, tolls, bonuses = streams
+    names = "tree_cutoff", "multipliers", "tolls", "bonuses"
+    cutoffs, multipliers, tolls, bonuses = streams = [_Stream(n, getattr(proof, n)) for n in names]
 
-    # What is left to each station: its forced users' share, and with tolls its own bracket.
-    share, own, toll = [], [], {}
-    for n, links in enumerate(permitted):
-        forced, loads = links & ~has_choice, np.arange((links & has_choice).sum() + 1)
-        share.append(1 / np.maximum(offset + forced.sum() + loads, 1))
-        own.append(weight[n, forced].sum() * share[n])
-        its_trees = np.unique(owner[links & has_choice])
-        if its_trees.size and proof.tree_is_region[its_trees].all():
-            toll[n] = tolls.take(loads.size)
-            own[n] = own[n] + loads * toll[n]
-        elif its_trees.size > 1:
-            raise BadProof(f"station {n} is in several trees that are not all regions")
-
-    nodes = zip(
-        *(each.tolist() for each in (proof.node_station, proof.node_load, proof.node_vectors)),
-        strict=True,
+    # What is left to each station: its constant, and with tolls its own bracket.
+    tolled, load = (
+        np.repeat(_in_regions(statement, proof), statement.slots),
+        runs(statement.slots)[1],
     )
+    toll = np.zeros(load.size)
+    toll[tolled] = tolls.take(tolled.sum())
+    own = statement.constant + load * toll
+
+    columns = proof.node_station, proof.node_load, proof.node_vectors
+    nodes = zip(*(each.tolist() for each in columns), strict=True)
+    link_tree = owner[statement.user[statement.free]]
+    by_tree = statement.free[np.argsort(link_tree, kind="stable")]
     terms = []
-    for tree in range(trees):
-        users = np.flatnonzero(owner == tree)
-        stations = {}
-        for n in np.flatnonzero(permitted[:, users].any(axis=1)).tolist():
-            constant = bonuses.take(own[n].size) if n in toll else own[n]
-            own[n] = own[n] - constant
-            linked = np.flatnonzero(permitted[n, users])
-            stations[n] = _Station(
-                linked, weight[n, users[linked]], share[n], constant, toll.get(n)
-            )
-        terms.append(_tree_bound(stations, users.size, cutoffs.take(1)[0], nodes, multipliers))
+    for links, is_region in zip(
+        np.split(by_tree, np.cumsum(np.bincount(link_tree))), proof.tree_is_region, strict=False
+    ):
+        pricing = Pricing(statement, links)
+        slots, possible = pricing.slots, np.isfinite(own[pricing.slots])
+        constant = bonuses.take(slots.size) if is_region else own[slots]
+        own[slots[possible]] -= constant[possible]
+        its_toll, cutoff = toll[slots] if is_region else None, cutoffs.take(1)[0]
+        tree = _Tree(pricing, constant, its_toll, cutoff, statement.allows_unserved)
+        bound = _tree_bound(tree, possible, nodes, multipliers)
+        is_whole = not is_region and (constant == np.rint(constant)).all() and pricing.is_whole()
+        terms.append(np.floor(bound) if is_whole else bound)
     if next(nodes, None) or any(stream.rest.size for stream in streams):
         raise BadProof("it has entries that belong to no tree")
-    terms += [each.max() for each in own]
+    terms += np.maximum.reduceat(own, statement.first_slot).tolist()
     # Tolls and bonuses cancel between the terms, so their rounding is added to the bound.
-    cancelled = sum(np.abs(each).max() * each.size for each in toll.values())
-    cancelled += np.abs(proof.bonuses).sum() + np.abs(terms).sum()
-    return float(np.sum(terms) + _ROUNDING * (len(terms) + owner.size) * cancelled)
+    cancelled = np.maximum.reduceat(np.abs(load * toll), statement.first_slot).sum()
+    return math.fsum(terms) + ROUNDING * (trees + 2) * (cancelled + np.abs(proof.bonuses).sum())
+
+
+def _in_regions(statement: Statement, proof: Proof) -> Bools:
+    """The stations whose trees are all regions. Any other must be in one tree at most."""
+    station, tree = (
+        statement.station[statement.free],
+        proof.user_tree[statement.user[statement.free]],
+    )
+    trees, count = max(proof.tree_cutoff.size, 1), statement.slots.size
+    station, tree = np.divmod(np.unique(station * trees + tree), trees)
+    its_trees = np.bincount(station, minlength=count)
+    its_regions = np.bincount(station[proof.tree_is_region[tree]], minlength=count)
+    if (shared := (its_trees > 1) & (its_regions < its_trees)).any():
+        raise BadProof(f"station {shared.argmax()} is in several trees that are not all regions")
+    return its_regions > 0
 
 
 def _tree_bound(
-    stations: dict[int, _Station],
-    users: int,
-    cutoff: float,
-    nodes: Iterator[tuple[int, int, int]],
-    multipliers: _Stream,
+    tree: _Tree, possible: Bools, nodes: Iterator[tuple[int, int, int]], multipliers: _Stream
 ) -> float:
     """The larger of the cutoff and the bounds of the leaves that stay above it."""
-    proven = cutoff
-    pending = [({n: np.arange(station.share.size) for n, station in stations.items()}, np.inf)]
+    pricing, proven = tree.pricing, tree.cutoff
+    slot_station = pricing.stations[pricing.slot_station]
+    pending = [(possible, math.inf)]
     while pending:
-        loads, bound = pending.pop()
+        allowed, bound = pending.pop()
         branched, last_low, vectors = next(nodes, (-1, -1, -1))
         if not 0 <= vectors <= multipliers.rest.size:
             raise BadProof("a tree is cut short")
         for _ in range(vectors):
-            multiplier = multipliers.take(users)
-            if bound > cutoff:
-                new_bound, loads = _apply(stations, loads, multiplier, cutoff)
+            multiplier = multipliers.take(pricing.users.size)
+            if bound > tree.cutoff:
+                new_bound, allowed = tree.apply(allowed, multiplier)
                 bound = min(bound, new_bound)
         if branched == -1:
             proven = max(proven, bound)
             continue
-        if branched not in stations:
+        if not (its_slots := slot_station == branched).any():
             raise BadProof(f"a tree branches on station {branched}, which is not in it")
         # The two children share out the parent's loads, so together they always cover it.
-        low = loads[branched] <= last_low
-        for kept in (loads[branched][~low], loads[branched][low]):
-            pending.append(({**loads, branched: kept}, bound if kept.size else -np.inf))
+        for barred in (pricing.load <= last_low, pricing.load > last_low):
+            kept = allowed & ~(its_slots & barred)
+            pending.append((kept, bound if kept[its_slots].any() else -math.inf))
     return proven
-
-
-def _apply(
-    stations: dict[int, _Station], loads: dict[int, Ints], multiplier: Floats, cutoff: float
-) -> tuple[float, dict[int, Ints]]:
-    """B(u) = Σ u + Σ_n max_L V_n(L), and the loads with which it can still beat the cutoff."""
-    values = {}
-    for n, station in stations.items():
-        pieces = np.array_split(loads[n], loads[n].size * station.users.size // _CELLS_AT_ONCE + 1)
-        values[n] = np.concatenate([station.values(piece, multiplier) for piece in pieces])
-    best = {n: each.max() for n, each in values.items()}
-    # Huge multipliers could lower the bound by rounding alone, so that rounding is added.
-    size = len(stations) * np.abs(multiplier).sum() + np.abs(list(best.values())).sum()
-    bound = multiplier.sum() + sum(best.values()) + _ROUNDING * (multiplier.size + len(best)) * size
-    return bound, {n: loads[n][bound - (best[n] - each) > cutoff] for n, each in values.items()}

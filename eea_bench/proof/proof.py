@@ -1,7 +1,7 @@
 """What a proof holds, and its `.npz` file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,11 @@ from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance
 
 FORMAT = "eea-proof"
-VERSION = 1
+VERSION = 2
 
 _KINDS: dict[Any, tuple[str, int, str]] = {
     str: ("U", 0, "text"),
+    float: ("f", 0, "a number"),
     Ints: ("i", 1, "a vector of signed integers"),
     Floats: ("f", 1, "a vector of floats"),
     Bools: ("b", 1, "a vector of booleans"),
@@ -34,7 +35,7 @@ class Proof:
     instance_digest: str
     objective: str
     user_tree: Ints
-    """The tree that answers for each user; −1 for a user with one permitted link."""
+    """The tree that answers for each user; −1 for a user with no choice."""
     tree_cutoff: Floats
     """For each tree, the value that it claims cannot be beaten where it closes."""
     tree_is_region: Bools
@@ -49,6 +50,10 @@ class Proof:
     """For each station of a region, an entry for each load."""
     bonuses: Floats
     """For each region and each of its stations, an entry for each load."""
+    claim: str = "bound"
+    """Or `infeasible`, for trees that rule out every answer."""
+    level: float = 0.0
+    """For a ratio, the λ of the sum that is bounded. For a lowest rate, the one ruled out."""
 
 
 def proof_for(instance: Instance, objective: str, arrays: Mapping[str, Any]) -> Proof:
@@ -61,12 +66,16 @@ def _checked(arrays: Mapping[str, Any]) -> Proof:
     checked = {}
     for field in fields(Proof):
         kind, dimensions, wording = _KINDS[field.type]
+        if field.name not in arrays and field.default is not MISSING:
+            continue
         if field.name not in arrays:
             raise InputError(f"{field.name}: missing")
         array = np.asarray(arrays[field.name])
         if array.dtype.kind != kind or array.ndim != dimensions:
             raise InputError(f"{field.name}: expected {wording}")
-        checked[field.name] = str(array) if kind == "U" else array.astype(_WIDEST[kind], copy=False)
+        checked[field.name] = (
+            array.astype(_WIDEST[kind], copy=False) if dimensions else array.item()
+        )
     return Proof(**checked)  # type: ignore[arg-type]
 
 

@@ -59,6 +59,10 @@ class Links:
     def has_sinr(self) -> bool:
         return self._sinr is not None
 
+    @property
+    def permitted_count(self) -> int:
+        return int(np.count_nonzero(self._permitted))
+
     @cached_property
     def sinr(self) -> Floats:
         """Linear SINR, equation (1); 0 on a link that is not heard."""

@@ -2,15 +2,15 @@
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable
 
-from .._links import Floats
+from ..._links import Floats
+from ..bound.node import Node
+from ..bound.relaxation import Relaxation
+from ..context import Context
+from ..parameters import TreeParameters
 from .branching import Brancher, Split
-from .node import Node
-from .relaxation import Relaxation
-
-_PRECISION = 0.03
-_MEMORY_BYTES = 768 << 20
 
 
 class Tree:
@@ -22,17 +22,17 @@ class Tree:
         root: Node,
         leverage: Floats,
         cutoff: Callable[[], float],
-        *,
-        iterations: int,
-        keep_account: bool,
+        context: Context,
+        parameters: TreeParameters,
         memory_share: float = 1.0,
     ) -> None:
         """A node whose bound is at most `cutoff()` is closed. `root` is already solved."""
-        self.brancher = Brancher(relaxation.graph, leverage)
-        self.account = root.account if keep_account else None
-        self.nodes = 0
-        self._relaxation, self._cutoff, self._iterations = relaxation, cutoff, iterations
-        self._most_open = memory_share * _MEMORY_BYTES / root.size_bytes()
+        self.brancher = Brancher(relaxation.graph, leverage, parameters)
+        self.account, self.nodes = root.account, 0
+        self._relaxation, self._cutoff, self._parameters = relaxation, cutoff, parameters
+        self._keeps_account = context.problem.wants_proof
+        self._most_open = memory_share * parameters.memory_bytes / root.size_bytes()
+        self._left = -math.inf
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
         self._order = itertools.count()
@@ -41,11 +41,15 @@ class Tree:
     @property
     def bound(self) -> float:
         waiting = [node.bound for node in self._dive] + [-top[0] for top in self._open[:1]]
-        return max([self._cutoff(), *waiting])
+        return max([self._cutoff(), self._left, *waiting])
 
     @property
     def closed(self) -> bool:
         return self.bound <= self._cutoff()
+
+    @property
+    def can_grow(self) -> bool:
+        return bool(self._dive or (self._open and -self._open[0][0] > self._cutoff()))
 
     @property
     def full(self) -> bool:
@@ -69,29 +73,37 @@ class Tree:
         else:
             heapq.heappush(self._open, (-node.bound, next(self._order), node))
 
+    def leave(self, node: Node) -> None:
+        """Be done with a node. If time or rounding has kept it from closing, its bound stays."""
+        node.account.multipliers.append(node.multiplier)
+        self._left = max(self._left, node.bound)
+
     def guided_split(self, node: Node) -> Split | None:
         """A split of the node's mixes. If they show none, they may just not have converged."""
         split = self.brancher.fractional_split(node)
         if split is None:
-            self._relaxation.solve(node, self._cutoff(), _PRECISION / 10, 10 * self._iterations)
+            precision, iterations = self._parameters.precision, self._parameters.iterations
+            self._relaxation.solve(node, self._cutoff(), precision / 10, 10 * iterations)
             self._relaxation.tighten(node, self._cutoff())
             split = self.brancher.fractional_split(node)
         return split
 
     def branch(self, node: Node, split: Split, on_solved: Callable[[], None] | None = None) -> None:
         first, end = self._relaxation.graph.first_slot[split.station : split.station + 2]
-        children = []
+        children, parameters = [], self._parameters
         for barred in (slice(first + split.load + 1, end), slice(first, first + split.load + 1)):
             child = Node(node.allowed.copy(), node.multiplier, node.bound, node.mixes)
             child.allowed[barred] = False
-            self._relaxation.solve(child, self._cutoff(), _PRECISION, self._iterations)
+            self._relaxation.solve(
+                child, self._cutoff(), parameters.precision, parameters.iterations
+            )
             if on_solved and child.bound > self._cutoff():
                 on_solved()
             children.append(child)
         falls = [max(node.bound - max(child.bound, self._cutoff()), 0.0) for child in children]
         self.brancher.learn(split, falls)
         self.nodes += 1
-        if self.account is not None:  # Linked to the root, every node's multipliers stay in memory.
+        if self._keeps_account:  # Linked to the root, every node's multipliers stay in memory.
             node.account.station, node.account.load = split.station, split.load
             node.account.children = tuple(child.account for child in children)
         for child in children:

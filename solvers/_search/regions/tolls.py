@@ -3,7 +3,7 @@
 A station at load L is paid a toll t(L) for each of L users and charges it to those who come, so
 it need not count them. For any tolls and bonuses,
 
-    value = Σ_n [s · base weight + L t_n(L) − Σ_regions bonus_n(L)]
+    value = Σ_n [g_n(L) + L t_n(L) − Σ_regions bonus_n(L)]
           + Σ_regions [Σ_n bonus_n(L) + Σ_k (s w_nk − t_n(L))],
 
 so the sum of the brackets' maxima is a bound. The root's multipliers give tolls and bonuses with
@@ -14,10 +14,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from .._links import Floats, Ints
-from .graph import Graph, build_graph
+from ..._links import Floats, Ints
+from ..graph import Graph, Sheet, build_graph, owners, possible_loads
 
 
 @dataclass(frozen=True)
@@ -29,30 +28,31 @@ class Tariff:
     stations_value: float
     """The sum of the maxima of the stations' own brackets."""
 
-    def region_graph(self, graph: Graph, region: int, users: Ints) -> tuple[Graph, Ints]:
-        """The graph of one region's users, and the stations in it."""
-        weights = csr_array((graph.link_weight, graph.link_user, graph.start))[:, users]
-        stations = np.flatnonzero(np.diff(weights.indptr))
-        own = build_graph(np.zeros(stations.size), graph.base_count[stations], weights[stations])
-        tolled = own._replace(
-            inverse=graph.inverse,
-            first_slot=np.concatenate([[0], np.cumsum(np.diff(graph.first_slot)[stations])]),
-            slot_bonus=np.concatenate(self.bonuses[region]),
+    def region_graph(self, graph: Graph, region: int, region_of: Ints) -> tuple[Graph, Ints, Ints]:
+        """The graph of one region, and the stations and users in it."""
+        links = np.flatnonzero(region_of[graph.link_user] == region)
+        stations = np.unique(owners(graph.start)[links])
+        sheet, users = Sheet.of(graph).cut(stations, links)
+        tolled = build_graph(sheet, None)._replace(
+            unserved_value=graph.unserved_value,
+            slot_base=np.concatenate(self.bonuses[region]),
             slot_toll=np.concatenate([self.tolls[station] for station in stations]),
         )
-        return tolled, stations
+        return tolled, stations, users
 
 
 def set_tariff(
     graph: Graph, multiplier: Floats, region_of: Ints, interest: Floats, in_time: Callable[[], bool]
 ) -> Tariff | None:
     """None if time runs out. `interest` shares out each station's loss away from its best load."""
-    tolls, stations_value = [], 0.0
+    tolls, stations_value, possible = [], 0.0, possible_loads(graph)
     bonuses: list[list[Floats]] = [[] for _ in interest]
-    for station in range(graph.base_count.size):
+    for station in range(graph.stations):
         if not in_time():
             return None
-        toll, surplus, value = _price_every_load(graph, station, multiplier)
+        allowed = possible[graph.first_slot[station] : graph.first_slot[station + 1]]
+        toll, surplus, value = _price_every_load(graph, station, multiplier, allowed)
+        value = np.where(allowed, value, value[allowed].min())
         tolls.append(toll)
         stations_value += value.max()
         own_region = region_of[graph.link_user[graph.start[station] : graph.start[station + 1]]]
@@ -63,17 +63,20 @@ def set_tariff(
 
 
 def _price_every_load(
-    graph: Graph, station: int, multiplier: Floats
+    graph: Graph, station: int, multiplier: Floats, allowed: np.ndarray
 ) -> tuple[Floats, Floats, Floats]:
     """For each load: a toll that admits just that many users, their surplus over it, and V."""
     links = slice(graph.start[station], graph.start[station + 1])
     load = np.arange(links.stop - links.start + 1)
-    share = graph.inverse[graph.base_count[station] + load]
-    profit = np.outer(share, graph.link_weight[links]) - multiplier[graph.link_user[links]]
+    slots = graph.first_slot[station] + load
+    profit = np.outer(graph.slot_share[slots], graph.link_weight[links])
+    profit -= multiplier[graph.link_user[links]]
+    barrier = 2 * (np.abs(profit[1]).max() + np.abs(multiplier).max())
+    width = graph.slot_width[slots]
+    profit[load[:-1] >= width[:, None]] = -np.inf
     ranked = -np.sort(-profit, axis=1)
-    toll = (
-        ranked[load, np.maximum(load - 1, 0)] + ranked[load, np.minimum(load, load[-1] - 1)]
-    ) / 2
-    toll[0] += graph.link_weight[links].max() + np.abs(multiplier).max()
+    last_in, first_out = np.maximum(load - 1, 0), np.maximum(np.minimum(load, width - 1), 0)
+    toll = np.where(allowed, (ranked[load, last_in] + ranked[load, first_out]) / 2, 0)
+    toll[0] = barrier
     surplus = np.maximum(profit - toll[:, None], 0)
-    return toll, surplus, share * graph.base_weight[station] + load * toll + surplus.sum(axis=1)
+    return toll, surplus, graph.slot_base[slots] + load * toll + surplus.sum(axis=1)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._links import Floats, Ints
-from .graph import Graph
-from .kernel import HUGE, inner, kernel
+from ..._links import Floats, Ints
+from ..graph import Graph, tabled_value
+from ..kernel import HUGE, inner, kernel
 from .prices import Loads, Prices
 
 PATTERNS = 16
@@ -29,13 +29,15 @@ class Bundle(NamedTuple):
     """For each user."""
     trial: Floats
     """The multipliers that the present mixes give."""
+    unserved: Floats
+    """The part of each user that is left unserved, where that is allowed."""
     gathered: Floats
     score: Floats
     change: Floats
 
 
 def new_bundle(graph: Graph) -> Bundle:
-    stations, users = graph.base_count.size, graph.first.size - 1
+    stations, users = graph.stations, graph.first.size - 1
     return Bundle(
         member=np.zeros(graph.link_user.size, dtype=np.uint16),
         load=np.full((stations, PATTERNS), EMPTY),
@@ -45,6 +47,7 @@ def new_bundle(graph: Graph) -> Bundle:
         overlap=np.zeros((stations, PATTERNS, PATTERNS)),
         step=np.zeros(users),
         trial=np.zeros(users),
+        unserved=np.zeros(users),
         gathered=np.zeros(int(np.diff(graph.start).max())),
         score=np.zeros(PATTERNS),
         change=np.zeros(PATTERNS),
@@ -73,15 +76,17 @@ def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int, others: i
     start, end = graph.start[station], graph.start[station + 1]
     member, bit = bundle.member[start:end], 1 << pattern
     load = bundle.load[station, pattern]
-    share = graph.inverse[graph.base_count[station] + load]
-    value = share * (
-        graph.base_weight[station] + masked_sum(graph.link_weight[start:end], member, bit)
-    )
+    slot = graph.first_slot[station] + load
+    value = graph.slot_base[slot]
+    value += graph.slot_share[slot] * masked_sum(graph.link_weight[start:end], member, bit)
+    if station < graph.tabled:
+        for i in range(member.size):
+            value += tabled_value(graph, start + i, load) if member[i] & bit else 0.0
     if graph.slot_toll.size:
-        slot, takers = graph.first_slot[station] + load, 0
+        takers = 0
         for i in range(member.size):
             takers += member[i] >> pattern & 1
-        value += graph.slot_bonus[slot] - takers * graph.slot_toll[slot]
+        value -= takers * graph.slot_toll[slot]
     bundle.value[station, pattern] = value
     gather(graph, bundle, station, bundle.step)
     for other in range(others):
@@ -94,7 +99,7 @@ def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int, others: i
 @kernel
 def remeasure(graph: Graph, bundle: Bundle) -> None:
     """To be called when the steps or the patterns were set from outside."""
-    for station in range(graph.base_count.size):
+    for station in range(graph.stations):
         for pattern in range(PATTERNS):
             if bundle.load[station, pattern] != EMPTY:
                 _measure(graph, bundle, station, pattern, pattern + 1)
@@ -136,5 +141,5 @@ def _admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station
 
 @kernel
 def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads) -> None:
-    for station in range(graph.base_count.size):
+    for station in range(graph.stations):
         _admit(graph, bundle, prices, allowed, station)

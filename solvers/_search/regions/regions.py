@@ -3,6 +3,7 @@
 In one tree the gaps of distant regions multiply the nodes; here they add.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,24 +11,15 @@ from functools import partial
 
 import numpy as np
 
-from .._links import Floats, Ints
-from .bundle import PATTERNS
+from ..._links import Floats, Ints
+from ..bound.bundle import PATTERNS
+from ..bound.node import Node
+from ..bound.relaxation import Relaxation
+from ..graph import Graph, Sheet, build_graph, owners, possible_loads, spans
+from ..tree.search import ExactSearch
+from ..tree.tree import Tree
 from .clustering import user_regions
-from .exact import ExactSearch
-from .graph import Graph, link_stations
-from .node import Node
-from .relaxation import Relaxation
 from .tolls import Tariff, set_tariff
-from .tree import Tree
-
-_ROOT_PRECISION = 0.001
-_ROOT_ITERATIONS = 40
-_ITERATIONS_OF_A_NODE = 8
-# The part of its share of the gap that a region aims to close. Aiming lower eliminates more loads.
-_AMBITION = 0.8
-# Both favour the region that a station mainly serves: at a region's rim, branching gains little.
-_INTEREST_POWER = 1.5
-_LEVERAGE_POWER = 2
 
 
 @dataclass
@@ -68,56 +60,54 @@ class Regions:
             region.tree.retire()
 
 
-def divide(
-    search: ExactSearch, count: int, in_time: Callable[[], bool], keep_account: bool
-) -> Regions | None:
+def divide(search: ExactSearch, count: int, in_time: Callable[[], bool]) -> Regions | None:
     """The regions of a search whose root is solved, or None if time runs out first."""
-    graph, root = search.graph, search.root
-    region_of, interest = _allot(search, count)
+    graph, root, context = _without_nowhere(search.graph), search.root, search.context
+    parameters, possible = context.parameters.regions, possible_loads(graph)
+    region_of, interest = _allot(graph, search, count)
     tariff = set_tariff(graph, root.multiplier, region_of, interest, in_time)
     if tariff is None:
         return None
-    aim_per_user = _AMBITION * (root.bound - search.cutoff()) / region_of.size
+    aim_per_user = parameters.ambition * (root.bound - search.cutoff()) / region_of.size
     regions = []
     for number, own_interest in enumerate(interest):
-        users = np.flatnonzero(region_of == number)
-        own, stations = tariff.region_graph(graph, number, users)
+        own, stations, users = tariff.region_graph(graph, number, region_of)
         start = root.multiplier[users]
-        node = Node(np.ones(own.slot_bonus.size, dtype=np.bool_), start, float(start.sum()))
-        node.account.multipliers.append(start)
-        cutoff = node.bound - aim_per_user * users.size
-        relaxation = Relaxation(own, search.scale[users], in_time)
-        relaxation.solve(node, cutoff, _ROOT_PRECISION, _ROOT_ITERATIONS)
-        tree = Tree(
-            relaxation,
-            node,
-            search.leverage[stations] * own_interest[stations] ** _LEVERAGE_POWER + 1e-9,
-            partial(float, cutoff),
-            iterations=_ITERATIONS_OF_A_NODE,
-            keep_account=keep_account,
-            memory_share=1 / len(interest),
-        )
+        node = Node(possible[spans(graph.first_slot, stations)], start, math.inf)
+        relaxation = Relaxation(own, search.scale[users], context)
+        node.bound = relaxation.bound_at(node, start)
+        cutoff, rules = node.bound - aim_per_user * users.size, parameters.tree
+        relaxation.solve(node, cutoff, rules.root_precision, rules.root_iterations)
+        leverage = search.leverage[stations] * own_interest[stations] ** parameters.leverage_power
+        goal = partial(float, cutoff)
+        tree = Tree(relaxation, node, leverage + 1e-9, goal, context, rules, 1 / len(interest))
         regions.append(Region(users, stations, cutoff, tree))
     return Regions(regions, tariff)
 
 
-def _allot(search: ExactSearch, count: int) -> tuple[Ints, Floats]:
+def _without_nowhere(graph: Graph) -> Graph:
+    """A bound needs only the value of an unserved user, and not the station for them."""
+    links = np.arange(graph.start[graph.stations])
+    sheet, _ = Sheet.of(graph).cut(np.arange(graph.stations), links)
+    return build_graph(sheet, None)._replace(unserved_value=graph.unserved_value)
+
+
+def _allot(graph: Graph, search: ExactSearch, count: int) -> tuple[Ints, Floats]:
     """A region for each user, and each region's share of the interest in each station."""
-    graph = search.graph
     cover, stake = _cover(graph, search.root), np.abs(search.root.multiplier)
     stake = np.minimum(stake, np.quantile(stake, 0.9)) + 1e-6 * search.scale
     region_of = user_regions(graph, cover, stake, count)
-    interest = np.zeros((region_of.max() + 1, graph.base_count.size))
-    place = region_of[graph.link_user], link_stations(graph)
+    interest = np.zeros((region_of.max() + 1, graph.stations))
+    place = region_of[graph.link_user], owners(graph.start)
     np.add.at(interest, place, (cover + 0.01) * stake[graph.link_user])
-    interest = (interest / interest.max(axis=0)) ** _INTEREST_POWER
+    interest = (interest / interest.max(axis=0)) ** search.context.parameters.regions.interest_power
     return region_of, interest / interest.sum(axis=0)
 
 
 def _cover(graph: Graph, node: Node) -> Floats:
     """How much of each link the node's mixes take."""
     assert node.mixes is not None
-    mix = np.zeros((graph.base_count.size, PATTERNS))
+    mix = np.zeros((graph.stations, PATTERNS))
     mix.ravel()[node.mixes.place] = node.mixes.mix
-    member = node.mixes.member[:, None] >> np.arange(PATTERNS, dtype=np.uint16) & 1
-    return (mix[link_stations(graph)] * member).sum(axis=1)
+    member = node.mixes.member[: graph.start[-1], None] >> np.arange(PATTERNS, dtype=np.uint16) & 1
+    return (mix[owners(graph.start)] * member).sum(axis=1)

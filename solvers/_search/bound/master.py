@@ -6,10 +6,10 @@ not covered exactly once. Its gradient gives the next multipliers: u = centre âˆ
 
 import numpy as np
 
-from .._links import Floats, Ints
+from ..._links import Floats, Ints
+from ..graph import Graph
+from ..kernel import HUGE, inner, kernel
 from .bundle import EMPTY, PATTERNS, Bundle, gather, masked_sum
-from .graph import Graph
-from .kernel import HUGE, inner, kernel
 
 # Solving the master more exactly saves fewer iterations than it costs.
 _SWEEPS = 2
@@ -72,18 +72,30 @@ def _remix(graph: Graph, bundle: Bundle, station: int) -> None:
         _add_cover(graph, bundle, station, change)
 
 
+@inner
+def _leave_unserved(graph: Graph, bundle: Bundle) -> float:
+    """Keep each multiplier at or above an unserved user's value. Returns what those are worth."""
+    total = 0.0
+    for user in range(bundle.trial.size):
+        served = bundle.trial[user] - bundle.step[user] * bundle.unserved[user]
+        bundle.trial[user] = max(served, graph.unserved_value)
+        bundle.unserved[user] = (bundle.trial[user] - served) / bundle.step[user]
+        total += bundle.unserved[user]
+    return total * graph.unserved_value
+
+
 @kernel
 def solve_master(graph: Graph, bundle: Bundle, centre: Floats) -> float:
     """Set the next trial multipliers, and return the bound that the bundles predict for them."""
-    stations = graph.base_count.size
+    stations = graph.stations
     for user in range(centre.size):
-        bundle.trial[user] = centre[user] - bundle.step[user]
+        bundle.trial[user], bundle.unserved[user] = centre[user] - bundle.step[user], 0.0
     for station in range(stations):
         _add_cover(graph, bundle, station, bundle.mix[station])
-    for _ in range(_SWEEPS):
-        for station in range(stations):
+    for sweep in range(_SWEEPS + 1):
+        predicted = _leave_unserved(graph, bundle) if graph.unserved_value > -HUGE else 0.0
+        for station in range(stations if sweep < _SWEEPS else 0):
             _remix(graph, bundle, station)
-    predicted = 0.0
     for station in range(stations):
         for pattern in range(PATTERNS):
             predicted += bundle.mix[station, pattern] * bundle.value[station, pattern]
@@ -96,7 +108,7 @@ def solve_master(graph: Graph, bundle: Bundle, centre: Floats) -> float:
 @kernel
 def round_mixes(graph: Graph, bundle: Bundle, cover: Floats, choice: Ints) -> None:
     """Give each user the station whose mix covers it most. `cover` is room for each option."""
-    for station in range(graph.base_count.size):
+    for station in range(graph.stations):
         links = range(graph.start[station], graph.start[station + 1])
         for link in links:
             cover[graph.link_option[link]] = 0.0
@@ -108,5 +120,7 @@ def round_mixes(graph: Graph, bundle: Bundle, cover: Floats, choice: Ints) -> No
     for user in range(choice.size):
         most = -HUGE
         for option in range(graph.first[user], graph.first[user + 1]):
-            if cover[option] > most:
-                choice[user], most = option, cover[option]
+            is_station = graph.option_station[option] < graph.stations
+            covered = cover[option] if is_station else bundle.unserved[user]
+            if covered > most:
+                choice[user], most = option, covered

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._links import Floats, Ints
-from .graph import Graph, link_stations
+from ..._links import Floats, Ints
+from ..graph import Graph, owners
 
 # Only the stations with most links shape the regions, which bounds the eigenproblem.
 _MOST_STATIONS = 500
@@ -13,7 +13,7 @@ _DIRECTIONS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 
 def user_regions(graph: Graph, cover: Floats, stake: Floats, count: int) -> Ints:
     """A region for each user. `cover` is each link's share of its user in the relaxation."""
-    degree, station = np.diff(graph.start), link_stations(graph)
+    degree, station = np.diff(graph.start), owners(graph.start)
     # A user that the relaxation divides among stations ties them most strongly.
     tie = np.sqrt(np.maximum(cover * (1 - cover), 0)) + 0.2 / np.diff(graph.first)[graph.link_user]
     ties = csr_array((tie * np.sqrt(stake)[graph.link_user], graph.link_user, graph.start))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._links import Floats, Ints
-from .graph import Graph
+from ..._links import Floats, Ints
+from ..graph import Graph
 
 Loads = NDArray[np.bool_]
 """For each slot, whether its load is still allowed."""

@@ -4,15 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._links import Floats
-from .bundle import PATTERNS
-from .graph import Graph
-from .node import Node
+from ..._links import Floats
+from ..bound.bundle import PATTERNS
+from ..bound.node import Node
+from ..graph import Graph
+from ..parameters import TreeParameters
 
-# A split falls this far from the low loads to the high ones, in their logarithms.
-_MIDDLE = 0.45
-# The bound falls faster than in proportion to how far a load must move.
-_PULL_POWER = 1.5
 _LEAST_MIX = 1e-4
 _KINDS_OF_LOAD = 16
 
@@ -30,9 +27,12 @@ class Split:
 class Brancher:
     """Picks splits by pseudo-costs: how far like splits lowered the bound, per unit of pull."""
 
-    def __init__(self, graph: Graph, leverage: Floats) -> None:
+    def __init__(self, graph: Graph, leverage: Floats, parameters: TreeParameters) -> None:
         """`leverage` says how much a change in each station's load is likely to matter."""
-        self._graph, self._leverage = graph, leverage
+        self._graph, self._leverage, self._parameters = graph, leverage, parameters
+        idle = graph.first_slot[:-1]
+        self._sleeps = (graph.base_count == 0) & (graph.slot_base[idle] > graph.slot_base[idle + 1])
+        self._sleeps &= graph.slot_toll.size == 0
         self._rates = np.zeros((leverage.size, _KINDS_OF_LOAD, 2))
         self._trials = np.zeros((leverage.size, _KINDS_OF_LOAD, 1))
         self._all_rates, self._all_trials = np.zeros(2), 0
@@ -54,7 +54,8 @@ class Brancher:
     def widest_split(self, node: Node) -> Split | None:
         """Halve the loads of the station that has most left. None if every load is fixed."""
         first_slot = self._graph.first_slot
-        station = int(np.add.reduceat(node.allowed, first_slot[:-1], dtype=np.int64).argmax())
+        left = np.add.reduceat(node.allowed, first_slot[:-1], dtype=np.int64)
+        station = int(left[: self._graph.stations].argmax())
         loads = np.flatnonzero(node.allowed[first_slot[station] : first_slot[station + 1]])
         return Split(station, int(loads[(loads.size - 1) // 2])) if loads.size > 1 else None
 
@@ -84,10 +85,20 @@ class Brancher:
         cut, first, end, below, above = cut[real], first[real], end[real], below[real], above[real]
         low, high = (moment[cut] - moment[first]) / below, (moment[end] - moment[cut]) / above
 
-        middle = np.expm1(low + _MIDDLE * (high - low)) - graph.base_count[station[cut]]
+        middle = (
+            np.expm1(low + self._parameters.middle * (high - low)) - graph.base_count[station[cut]]
+        )
         at = np.clip(middle.astype(np.int64), load[cut - 1], load[cut] - 1)
-        distance = np.maximum(high - low, 1e-9) ** _PULL_POWER * self._leverage[station[cut]]
-        return station[cut], at, np.column_stack([above, below]) * distance[:, None]
+        distance = (
+            np.maximum(high - low, 1e-9) ** self._parameters.pull_power
+            * self._leverage[station[cut]]
+        )
+        pull = np.column_stack([above, below]) * distance[:, None]
+        # A station half asleep saves power that no answer can, so those come before all others.
+        dozing = self._sleeps[station[cut]] & (load[cut - 1] == 0)
+        if dozing.any():
+            return station[cut][dozing], load[cut - 1][dozing], pull[dozing]
+        return station[cut], at, pull
 
 
 def _kind(load: np.ndarray) -> np.ndarray:

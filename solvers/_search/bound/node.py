@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from .._links import Floats, Ints
+from ..._links import Floats, Ints
 from .prices import Loads
 
 

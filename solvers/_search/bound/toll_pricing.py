@@ -1,7 +1,7 @@
 """A station's best load and users in a region, where tolls stand in for counting users."""
 
-from .graph import Graph
-from .kernel import HUGE, inner, positive_part
+from ..graph import Graph
+from ..kernel import HUGE, inner, positive_part
 from .prices import Loads, Prices
 
 
@@ -18,13 +18,20 @@ def price_with_tolls(graph: Graph, prices: Prices, allowed: Loads, station: int)
     while not allowed[high - 1]:
         high -= 1
     values, tolls = prices.load_value[low:high], graph.slot_toll[low:high]
-    shares, bonus = graph.inverse[graph.base_count[station] + low - first :], graph.slot_bonus[low:]
+    shares, bonus = graph.slot_share[low:], graph.slot_base[low:]
     taken = prices.taken[graph.start[station] : graph.start[station + 1]]
     weight, charge = prices.weight, prices.charge
     for j in range(values.size):
         values[j] = bonus[j]
     # Four users at a time, which the padding allows, saves most of the memory traffic.
-    for i in range(0, taken.size, 4):
+    bear_all = graph.slot_width[high - 1]
+    fours = taken.size if bear_all == taken.size else bear_all - bear_all % 4
+    for i in range(fours, taken.size):
+        for j in range(
+            min(graph.link_most[graph.start[station] + i] + 1 + first - low, values.size)
+        ):
+            values[j] += positive_part(shares[j] * weight[i] - charge[i] - tolls[j])
+    for i in range(0, fours, 4):
         w0, w1, w2, w3 = weight[i], weight[i + 1], weight[i + 2], weight[i + 3]
         u0, u1, u2, u3 = charge[i], charge[i + 1], charge[i + 2], charge[i + 3]
         for j in range(values.size):
@@ -44,4 +51,5 @@ def price_with_tolls(graph: Graph, prices: Prices, allowed: Loads, station: int)
         best += 1
     prices.load[station], prices.station_value[station] = low - first + best, most
     for i in range(taken.size):
-        taken[i] = shares[best] * weight[i] - charge[i] > tolls[best]
+        gains = shares[best] * weight[i] - charge[i] > tolls[best]
+        taken[i] = gains & (i < graph.slot_width[low + best])

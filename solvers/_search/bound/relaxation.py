@@ -1,35 +1,34 @@
 """The Lagrangian relaxation of one graph, solved for one node of the tree at a time."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from .._links import Floats, Ints
-from .bound import eliminate, price
+from ..._links import Floats, Ints
+from ..context import Context
+from ..graph import Graph
 from .bundle import EMPTY, admit, new_bundle, remeasure
-from .graph import Graph
+from .lagrangian import eliminate, price
 from .master import round_mixes, solve_master
 from .node import Mixes, Node
 from .prices import new_prices
 
-_STEP = 0.6
-_STEP_FLOOR = 0.5
-# Links looked at in one pricing: a third of a second at the worst.
-_WORK_AT_ONCE = 1_000_000_000
-
 
 class Relaxation:
-    def __init__(self, graph: Graph, scale: Floats, in_time: Callable[[], bool]) -> None:
+    def __init__(self, graph: Graph, scale: Floats, context: Context) -> None:
         """`scale` is, for each user, the size of multiplier to expect."""
-        self.graph, self.in_time, self._scale = graph, in_time, scale
+        self.graph, self.in_time, self._scale = graph, context.in_time, scale
+        self._parameters = context.parameters.bound
         self._prices, self._bundle = new_prices(graph), new_bundle(graph)
         self._cover = np.zeros(graph.link_user.size)
-        self._passes = max(_WORK_AT_ONCE // graph.link_user.size, 2)
+        self._passes = max(self._parameters.work_at_once // graph.link_user.size, 2)
 
     def expect(self, load: Ints) -> None:
         """Price these loads first: a good one rules most others out cheaply."""
         self._prices.load[:] = load
+
+    def bound_at(self, node: Node, multiplier: Floats, margin: float = 0.0) -> float:
+        return price(self.graph, self._prices, node.allowed, multiplier, margin, self._passes)
 
     def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> None:
         """Lower the node's bound, starting from its multipliers and mixes, and update both.
@@ -42,15 +41,14 @@ class Relaxation:
         self._restore(node)
         best = math.inf
         for _ in range(iterations):
-            bound = price(graph, prices, node.allowed, bundle.trial, 0.0, self._passes)
+            bound = self.bound_at(node, bundle.trial)
             if bound < best:
                 best, node.multiplier = bound, bundle.trial.copy()
             if best <= cutoff or not self.in_time():
                 break
             admit(graph, bundle, prices, node.allowed)
-            if abs(best - solve_master(graph, bundle, node.multiplier)) < precision * (
-                best - cutoff
-            ):
+            predicted = solve_master(graph, bundle, node.multiplier)
+            if abs(best - predicted) < precision * (best - cutoff):
                 break
         node.bound = min(node.bound, best)
         place = np.flatnonzero(bundle.mix > 0)
@@ -62,8 +60,7 @@ class Relaxation:
         node.account.multipliers.append(node.multiplier)
         if node.bound <= cutoff or not self.in_time():
             return
-        slack = node.bound - cutoff
-        bound = price(self.graph, self._prices, node.allowed, node.multiplier, slack, self._passes)
+        bound = self.bound_at(node, node.multiplier, node.bound - cutoff)
         node.bound = min(node.bound, bound)
         if bound > cutoff:
             eliminate(self.graph, self._prices, node.allowed, bound - cutoff)
@@ -75,7 +72,7 @@ class Relaxation:
         return choice
 
     def _restore(self, node: Node) -> None:
-        bundle, mixes = self._bundle, node.mixes
+        bundle, mixes, parameters = self._bundle, node.mixes, self._parameters
         bundle.load.fill(EMPTY)
         bundle.mix.fill(0)
         if mixes:
@@ -83,6 +80,7 @@ class Relaxation:
             bundle.load.ravel()[mixes.place] = mixes.load
             bundle.mix.ravel()[mixes.place] = mixes.mix
         # Multipliers differ a hundredfold between crowded and empty stations, and so must steps.
-        bundle.step[:] = _STEP * (np.abs(node.multiplier) + _STEP_FLOOR * self._scale)
+        size = np.abs(node.multiplier) + parameters.step_floor * self._scale
+        bundle.step[:] = parameters.step * size
         bundle.trial[:] = node.multiplier
         remeasure(self.graph, bundle)

@@ -1,0 +1,1 @@
+"""The bound: pricing the stations, finding multipliers, and the flow that settles a leaf."""

@@ -1,0 +1,1 @@
+"""The heuristic: iterated local search, which gives the tree its incumbents."""

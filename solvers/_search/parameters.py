@@ -1,0 +1,66 @@
+"""The search's tuning. None of it can make a bound invalid: it only changes the speed."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class HeuristicParameters:
+    first_effort: int = 6000
+    """Links looked at for each user, before the root is solved."""
+    effort_per_second: int = 500
+    """The same for each second of the time left, once a tree proves slow."""
+    work_at_once: int = 20_000_000
+    """Links looked at between two readings of the clock: about a tenth of a second."""
+    cooling_stages: int = 20
+    heat: float = 0.5
+    """The first temperature, as a share of what a typical kick loses."""
+
+
+@dataclass(frozen=True)
+class BoundParameters:
+    step: float = 0.6
+    """How far a user that nobody takes moves its multiplier, as a share of that one's size."""
+    step_floor: float = 0.5
+    """The least size of a multiplier, as a share of what one more user costs its station."""
+    work_at_once: int = 1_000_000_000
+    """Links looked at in one pricing, past which the bound is weaker: a third of a second."""
+
+
+@dataclass(frozen=True)
+class TreeParameters:
+    """A node's multipliers improve until the fall predicted is under `precision` of its gap."""
+
+    root_rounds: int = 4
+    """Each ends with a rounding, which may improve the incumbent."""
+    root_iterations: int = 40
+    root_precision: float = 0.003
+    iterations: int = 12
+    precision: float = 0.03
+    memory_bytes: int = 768 << 20
+    """Once the open nodes take this much, the search goes depth first."""
+    middle: float = 0.45
+    """Where a split falls between the low loads and the high ones, in their logarithms."""
+    pull_power: float = 1.5
+    """The bound falls with this power of how far a split moves a load."""
+
+
+@dataclass(frozen=True)
+class RegionParameters:
+    trial_share: float = 0.03
+    """The share of the time in which one tree must show that it is getting somewhere."""
+    large_stations: float = 11
+    """About how many stations with many links make a region."""
+    ambition: float = 0.8
+    """The share of its gap that a region aims to close. Aiming lower eliminates more loads."""
+    interest_power: float = 1.5
+    leverage_power: float = 2
+    """Both favour the region that a station mainly serves: at a rim, branching gains little."""
+    tree: TreeParameters = TreeParameters(root_precision=0.001, iterations=8)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    heuristic: HeuristicParameters = HeuristicParameters()
+    bound: BoundParameters = BoundParameters()
+    tree: TreeParameters = TreeParameters()
+    regions: RegionParameters = RegionParameters()

@@ -1,0 +1,1 @@
+"""Regions: a bound for a network too large for one tree."""

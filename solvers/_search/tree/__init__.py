@@ -1,0 +1,1 @@
+"""The tree: branching on loads until the bound meets the incumbent."""

@@ -1,0 +1,138 @@
+"""The exact search of one part: an incumbent, and a tree that closes against it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._links import Floats, Ints
+from ..bound.flow import best_within, flow_limits
+from ..bound.node import Node
+from ..bound.relaxation import Relaxation
+from ..context import TOLERANCE, Context
+from ..graph import Graph, is_whole, loads_of, option_values, possible_loads
+from ..heuristic.incumbent import Incumbent
+from .tree import Tree
+
+# Beside the size of the values summed, a difference this small may be rounding.
+_NOISE = 1e-12
+# Where values are whole numbers, a bound this far below the next one rules that one out.
+_SHORT_OF_WHOLE = 1e-4
+
+Margin = Callable[[float], float]
+"""From a gap to how far this part's bound may lie above its incumbent."""
+
+
+class ExactSearch:
+    def __init__(
+        self,
+        graph: Graph,
+        incumbent: Incumbent,
+        context: Context,
+        margin: Margin,
+        needed: float = -math.inf,
+    ) -> None:
+        """Answers worth less than `needed` are of no interest. Without it, one must be at hand."""
+        self.graph, self.incumbent, self.context = graph, incumbent, context
+        self._margin, self._is_whole = margin, is_whole(graph)
+        self._cutoff, self._cutoff_for = needed - _SHORT_OF_WHOLE, -math.inf
+        multiplier = self._first_multipliers()
+        self.relaxation = Relaxation(graph, self.scale, context)
+        self.relaxation.expect(loads_of(graph, incumbent.choice))
+        self.root = Node(possible_loads(graph), multiplier, math.inf)
+        self._solve_root()
+        self.tree = Tree(
+            self.relaxation, self.root, self.leverage, self.cutoff, context, context.parameters.tree
+        )
+
+    def cutoff(self) -> float:
+        """A node with no higher bound is closed. It never falls."""
+        value = self.incumbent.value
+        if value > self._cutoff_for and not self.incumbent.broken:
+            margin = max(self._margin(self.context.gap), self._noise)
+            if self._is_whole:
+                margin = max(margin, 1 - max(_SHORT_OF_WHOLE, 4 * self._noise))
+            self._cutoff, self._cutoff_for = max(self._cutoff, value + margin), value
+        return self._cutoff
+
+    def with_room(self, bound: float) -> float:
+        """A little more, so that the checker, which rounds otherwise, can confirm it."""
+        if self._is_whole:
+            return bound + max(_SHORT_OF_WHOLE / 2, self._noise)
+        return bound + max(self._margin(TOLERANCE / 2), self._noise)
+
+    @property
+    def bound(self) -> float:
+        bound = self.with_room(self.tree.bound)
+        return math.floor(bound) if self._is_whole else bound
+
+    def step(self) -> None:
+        """Branch on the best open node, or settle it if what is left is a flow."""
+        node = self.tree.take()
+        if node.bound <= self.cutoff():
+            return
+        split = self.tree.guided_split(node)
+        if split is None:
+            self._round(with_loads=True)
+        if node.bound <= self.cutoff():
+            return
+        if split is None and (limits := flow_limits(self.graph, node.allowed)):
+            self._settle(node, *limits)
+            self.tree.leave(node)
+        elif split := split or self.tree.brancher.widest_split(node):
+            self.tree.branch(node, split, self._round)
+
+    def _first_multipliers(self) -> Floats:
+        """What each user adds to its station in the incumbent. Sets the scales of the search."""
+        graph, choice = self.graph, self.incumbent.choice
+        home, load = graph.option_station[choice], loads_of(graph, choice)
+        crowding, values = self.incumbent.crowding_costs(), option_values(graph, load)[choice]
+        multiplier = np.maximum(values - crowding[home], graph.unserved_value)
+        own = graph.slot_base[graph.first_slot[:-1] + load]
+        size = float(np.abs(values).sum() + np.abs(own).sum() + np.abs(multiplier).sum())
+        self._noise = _NOISE * size
+        least = float(np.median(np.abs(multiplier))) or (size or home.size) / home.size
+        self.scale: Floats = np.maximum(np.abs(crowding)[home], least)
+        stake = np.bincount(home, np.abs(crowding)[home], load.size) + graph.base_count * np.abs(
+            crowding
+        )
+        stake = np.maximum(stake, stake.mean() / 10 or 1.0)
+        self.leverage: Floats = stake / stake.max()
+        return multiplier
+
+    def _solve_root(self) -> None:
+        root, relaxation, parameters = self.root, self.relaxation, self.context.parameters.tree
+        if self.incumbent.value == 0 and not self.incumbent.broken:
+            # No relative gap closes round zero, unless the bound is exactly that.
+            zeros = np.zeros(root.multiplier.size)
+            if relaxation.bound_at(root, zeros) <= 0:
+                root.multiplier, root.bound, self._noise = zeros, 0.0, 0.0
+                return
+        if limits := flow_limits(self.graph, root.allowed):
+            self._settle(root, *limits)
+        for _ in range(parameters.root_rounds):
+            if root.bound <= self.cutoff():
+                break
+            relaxation.solve(
+                root, self.cutoff(), parameters.root_precision, parameters.root_iterations
+            )
+            if root.bound > self.cutoff():
+                self._round()
+        if root.bound == math.inf:
+            root.bound = relaxation.bound_at(root, root.multiplier)
+
+    def _round(self, with_loads: bool = False) -> None:
+        if self.context.in_time():
+            choice = self.relaxation.rounded()
+            self.incumbent.offer(choice)
+            if with_loads:
+                self.incumbent.offer_loads(loads_of(self.graph, choice))
+
+    def _settle(self, node: Node, low: Ints, high: Ints) -> None:
+        choice, node.multiplier = best_within(
+            self.graph, low, high, np.zeros(low.size), self.cutoff(), self.context.in_time
+        )
+        if choice is not None:
+            self.incumbent.offer(choice)
+            self.relaxation.expect(loads_of(self.graph, choice))
+        node.bound = min(node.bound, self.relaxation.bound_at(node, node.multiplier))
