@@ -10,7 +10,7 @@ from eea_bench import NotApplicable, Problem, Solution, solver
 from ._set_up import hasty_answer, time_to_set_up
 
 
-@solver("bnb")
+@solver("bnb", default="classic")
 def bnb(problem: Problem, *, gap: Annotated[float, Meta(ge=0, lt=1)] = 0.0) -> Solution:
     """Exact: Lagrangian branch and bound over the stations' loads, with a proof.
 

@@ -64,7 +64,7 @@ class Statement:
     def is_hopeless(self) -> bool:
         """Whether some user has no link, or some station no load."""
         stranded = not self.allows_unserved and not self.options.all()
-        return stranded or np.isneginf(np.maximum.reduceat(self.constant, self.first_slot)).any()
+        return stranded or -np.inf in np.maximum.reduceat(self.constant, self.first_slot)
 
     def link_values(self, link: Ints, load: Ints) -> Floats:
         """For two flat arrays of one length."""

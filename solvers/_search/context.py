@@ -1,6 +1,6 @@
 """What every piece of one search shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from eea_bench import Problem
 
@@ -13,7 +13,7 @@ TOLERANCE = 1e-7
 @dataclass(frozen=True)
 class Context:
     problem: Problem
-    parameters: Parameters = Parameters()
+    parameters: Parameters = field(default_factory=Parameters)
     gap: float = TOLERANCE
     """The search ends once its answer is proven to be this near the optimum."""
 

@@ -96,7 +96,7 @@ class SumSearch:
 
         report()
         waiting = [each for each in started if each.search.tree.can_grow]
-        # Small parts go first and leave their spare time to the large; a second round uses the rest.
+        # Small parts go first and leave their spare time to the large; a second round has the rest.
         for _ in range(2):
             for index, progress in enumerate(waiting):
                 share_s = problem.time_left_s() / (len(waiting) - index)
