@@ -1,30 +1,30 @@
-"""Solving a Pyomo model with HiGHS, within a run's time limit and to the suite's tolerance."""
+"""Solving a Pyomo model with HiGHS, within a run's time limit and with a bound that is valid."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
 
 import numpy as np
 
-from eea_bench import NotApplicable, Problem, Solution
+from eea_bench import NotApplicable, Problem
 
-from ._links import Ints
-from ._ratios import ratios_of, strongest_links
+from ._links import Floats, Ints
 
-_RELATIVE_GAP = 1e-8
+Ending = Literal["solved", "infeasible", "stopped"]
+
 # What Pyomo takes to build a variable with its share of the constraints and hand it over.
 _BUILD_S_PER_VARIABLE = 1e-4
 # However long the time limit, Pyomo and HiGHS must hold the model in memory.
 _MOST_VARIABLES = 1_000_000
 
-
-@dataclass(frozen=True)
-class Result:
-    has_solution: bool
-    """Whether the model's variables now hold one."""
-    bound: float | None
-    timed_out: bool
+_RELATIVE_GAP, _ABSOLUTE_GAP, _DUAL_TOLERANCE = 1e-9, 1e-6, 1e-7
+_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": _RELATIVE_GAP,
+    "mip_abs_gap": _ABSOLUTE_GAP,
+    "mip_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": _DUAL_TOLERANCE,
+}
 
 
 def require_buildable(problem: Problem, variables: int, cost: float = 1.0) -> None:
@@ -38,105 +38,125 @@ def require_buildable(problem: Problem, variables: int, cost: float = 1.0) -> No
         )
 
 
-def run_highs(
-    problem: Problem,
-    model: Any,
-    on_progress: Callable[[Result], None] | None = None,
-    **options: Any,
-) -> Result:
+class Highs:
+    """A model's constraints, for one objective after another. Vectors follow `variables`."""
+
+    def __init__(self, problem: Problem, model: Any, variables: Sequence[Any]) -> None:
+        self._problem, self._lp = problem, _compiled(model, variables)
+        self._whole = np.array([variable.is_integer() for variable in variables])
+        self._cuts: list[tuple[Ints, int]] = []
+        # HiGHS overruns its limit, and the more so the larger the model.
+        self._reserve_s = 0.2 * len(variables) * _BUILD_S_PER_VARIABLE
+        # Two answers differ in two variables for each user and station, each priced inexactly.
+        choices = problem.instance.user_count + problem.instance.station_count
+        self.slack = 2 * _ABSOLUTE_GAP + 2 * choices * _DUAL_TOLERANCE
+        """How far HiGHS's tolerances can put its own bound too low. Bounds given out include it."""
+
+    def allow_at_most(self, count: int, columns: Ints) -> None:
+        self._cuts.append((columns, count))
+
+    def maximise(
+        self,
+        costs: Floats,
+        on_solution: Callable[[Floats], None],
+        on_bound: Callable[[float], None],
+        enough: Callable[[], bool],
+        start: Floats | None = None,
+    ) -> Ending:
+        """Report each better solution and bound as it comes, until `enough` or the time limit."""
+        import highspy
+
+        budget_s = self._problem.time_left_s() - self._reserve_s
+        if budget_s <= 0:
+            return "stopped"
+        # HiGHS refuses to run if this process has used it before with another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+        self._lp.col_cost_ = costs
+        highs, is_mip, lowest = self._loaded(), self._whole.any(), math.inf
+        highs.setOptionValue("time_limit", budget_s)
+
+        def report(bound: float) -> None:
+            nonlocal lowest
+            if -math.inf < bound < lowest:
+                lowest = bound
+                on_bound(bound + self.slack + _RELATIVE_GAP * abs(bound))
+
+        def on_poll(event: Any) -> None:
+            report(event.data_out.mip_dual_bound)
+            if enough():
+                event.interrupt()
+
+        if is_mip:
+            whole = np.flatnonzero(self._whole)
+            highs.changeColsIntegrality(whole.size, whole, np.ones(whole.size, dtype=np.uint8))
+            highs.cbMipInterrupt += on_poll
+            highs.cbMipImprovingSolution += lambda event: on_solution(
+                np.array(event.data_out.mip_solution)
+            )
+            if start is not None:
+                highs.setSolution(start.size, np.arange(start.size), start)
+        highs.run()
+        ending, info = _ending(highs), highs.getInfo()
+        if ending == "solved" or (is_mip and ending == "stopped"):
+            if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+                on_solution(np.array(highs.getSolution().col_value))
+            report(info.mip_dual_bound if is_mip else info.objective_function_value)
+        return ending
+
+    def vertex(self, solution: Floats) -> Floats | None:
+        """A best vertex of the LP that is left with the solution's whole-numbered variables."""
+        highs, whole = self._loaded(), np.flatnonzero(self._whole)
+        fixed = solution[whole].round()
+        highs.changeColsBounds(whole.size, whole, fixed, fixed)
+        highs.run()
+        return np.array(highs.getSolution().col_value) if _ending(highs) == "solved" else None
+
+    def _loaded(self) -> Any:
+        import highspy
+
+        highs = highspy.Highs()
+        for option, value in {**_OPTIONS, "threads": self._problem.threads}.items():
+            highs.setOptionValue(option, value)
+        if highs.passModel(self._lp) == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model")
+        for columns, count in self._cuts:
+            highs.addRow(-math.inf, count, columns.size, columns, np.ones(columns.size))
+        return highs
+
+
+def _compiled(model: Any, variables: Sequence[Any]) -> Any:
     import highspy
-    from pyomo.contrib.solver.common.results import TerminationCondition
-    from pyomo.contrib.solver.solvers.highs import Highs
+    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+    from scipy.sparse import csc_array
 
-    # HiGHS refuses to run if this process has used it before with another number of threads.
-    highspy.Highs.resetGlobalScheduler(True)
-    highs = Highs()
-    highs.set_instance(model)
-    for update in highs.config.auto_updates:  # The model does not change, so save the search.
-        highs.config.auto_updates[update] = False
-    if on_progress:
-        _follow(highs, model, on_progress)
-    # HiGHS overruns, and loading the answer takes time: both grow with the model, as building did.
-    budget_s = problem.time_left_s() - 0.3 * problem.elapsed_s()
-    if budget_s <= 0:
-        return Result(False, None, True)
-    outcome = highs.solve(
-        model,
-        time_limit=budget_s,
-        rel_gap=_RELATIVE_GAP,
-        abs_gap=0.0,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        solver_options={"threads": 1, "mip_feasibility_tolerance": 1e-8, **options},
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    column_of = {id(variable): column for column, variable in enumerate(variables)}
+    column = np.array([column_of[id(variable)] for variable in form.columns])
+    entries, side = form.A.tocoo(), np.array([row.bound_type for row in form.rows])
+    matrix = csc_array(
+        (entries.data, (entries.row, column[entries.col])), (side.size, len(variables))
     )
-    ending = outcome.termination_condition
-    timed_out = ending == TerminationCondition.maxTimeLimit
-    if not timed_out and ending != TerminationCondition.convergenceCriteriaSatisfied:
-        raise RuntimeError(f"HiGHS ended with {ending.name}")
-    has_solution = outcome.incumbent_objective is not None
-    if has_solution:
-        outcome.solution_loader.load_vars()
-    return Result(has_solution, outcome.objective_bound, timed_out)
+    lp = highspy.HighsLp()
+    lp.sense_ = highspy.ObjSense.kMaximize
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_lower_ = [variable.lb for variable in variables]
+    lp.col_upper_ = [math.inf if variable.ub is None else variable.ub for variable in variables]
+    lp.row_lower_ = np.where(side > 0, -math.inf, form.rhs)
+    lp.row_upper_ = np.where(side < 0, math.inf, form.rhs)
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    return lp
 
 
-def _follow(highs: Any, model: Any, on_progress: Callable[[Result], None]) -> None:
-    """Report each better solution and bound. Pyomo has no public way to HiGHS's callbacks."""
-    from pyomo.environ import Var
-
-    column_of = highs._pyomo_var_to_solver_var_map
-    whole = [
-        (var, column_of[id(var)]) for var in model.component_data_objects(Var) if var.is_integer()
-    ]
-    reported = math.inf
-
-    def on_solution(event: Any) -> None:
-        values = np.array(event.data_out.mip_solution)
-        for var, column in whole:
-            var.set_value(round(values[column]))
-        on_progress(Result(True, None, True))
-
-    def on_poll(event: Any) -> None:
-        nonlocal reported
-        bound = event.data_out.mip_dual_bound
-        if 0 < bound < reported * (1 - 1e-4):
-            reported = bound
-            on_progress(Result(False, bound, True))
-
-    highs._solver_model.cbMipImprovingSolution += on_solution
-    highs._solver_model.cbMipInterrupt += on_poll
-
-
-def chosen_links(problem: Problem, model: Any) -> Ints:
-    """The assignment in a model's whole-numbered x_nk. A user with no x has only one link."""
-    assignment = strongest_links(problem)
-    for (station, user), x in model.x.items():
-        if x.value > 0.5:
-            assignment[user] = station
-    return assignment
-
-
-def solve_ratio_model(
-    problem: Problem,
-    build: Callable[[Problem, float], Any],
-    read: Callable[[Problem, Any], Ints],
-) -> Solution:
-    """Solve a MILP of the sum of ratios. Cut off, it gives at least max-SINR and a simple bound."""
-    best = strongest_links(problem)
-    if (problem.permitted.sum(axis=0) == 1).all():
-        return Solution(best, problem.value(best))
-    shares = [ratio.best() for ratio in ratios_of(problem)]
-    # HiGHS has absolute tolerances and drops tiny entries, so the best share is scaled to 100.
-    scale = 100 / max(shares)
-    model, bound = build(problem, scale), sum(shares)
-
-    def so_far(result: Result) -> Solution:
-        nonlocal best, bound
-        if result.has_solution:
-            best = max(read(problem, model), best, key=problem.value)
-        if result.bound is not None:
-            bound = min(bound, result.bound / scale)
-        return Solution(best, bound * (1 + 10 * _RELATIVE_GAP), timed_out=result.timed_out)
-
-    # HiGHS can overrun its limit until it is killed, so what it finds is handed in as it comes.
-    problem.checkpoint(so_far(Result(False, None, True)))
-    return so_far(run_highs(problem, model, lambda result: problem.checkpoint(so_far(result))))
+def _ending(highs: Any) -> Ending:
+    status = highs.getModelStatus()
+    endings: dict[str, Ending] = {
+        "kOptimal": "solved",
+        "kInfeasible": "infeasible",
+        "kUnboundedOrInfeasible": "infeasible",  # Every objective here is bounded.
+        "kTimeLimit": "stopped",
+        "kInterrupt": "stopped",
+    }
+    if status.name not in endings:
+        raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+    return endings[status.name]

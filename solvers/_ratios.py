@@ -1,4 +1,4 @@
-"""`sum-ee` and `relaxed-ee` as one ratio for each station, with forced users folded in."""
+"""A problem such as `sum-ee` as one ratio for each station, with forced users folded in."""
 
 from dataclasses import dataclass
 
@@ -38,19 +38,44 @@ def divisor_offset(problem: Problem) -> int:
 
 
 def ratios_of(problem: Problem, scale: float = 1.0) -> list[Ratio]:
-    offset = divisor_offset(problem)
-    forced = problem.permitted.sum(axis=0) == 1
+    """Raises NotApplicable unless the problem is just such a sum."""
+    offset, links = _offset(problem), problem.form.links
+    assert problem.form.terms.factors is not None
+    weight = problem.form.terms.factors.weight * scale
+    forced = np.bincount(links.user)[links.user] == 1
+    ends = np.searchsorted(links.station, np.arange(1, problem.instance.station_count))
     ratios = []
-    for station, (weight, permitted) in enumerate(
-        zip(problem.weight, problem.permitted, strict=True)
-    ):
-        users = np.flatnonzero(permitted & ~forced)
-        users = users[np.argsort(-weight[users], kind="stable")]
-        base = weight[permitted & forced] * scale
+    for station, own in enumerate(np.split(np.arange(weight.size), ends)):
+        free, base = own[~forced[own]], weight[own[forced[own]]]
+        free = free[np.argsort(-weight[free], kind="stable")]
         ratios.append(
-            Ratio(station, float(base.sum()), base.size + offset, users, weight[users] * scale)
+            Ratio(station, float(base.sum()), base.size + offset, links.user[free], weight[free])
         )
     return ratios
+
+
+def _offset(problem: Problem) -> int:
+    """The c for which each link is worth its weight / (its station's load + c)."""
+    form, instance = problem.form, problem.instance
+    if (
+        instance.station_arrays.has_quotas
+        or instance.min_rate is not None
+        or instance.allow_unserved
+    ):
+        raise NotApplicable("does not handle quotas, minimum rates or unserved users; milp does")
+    # Each link's station, with one of its loads: together, every load that a station can have.
+    station, factors = form.links.station, form.terms.factors
+    load = np.arange(station.size) - np.searchsorted(station, station) + 1
+    every = np.arange(instance.station_count)
+    if form.kind == "sum" and factors and (factors.weight > 0).all():
+        others = [factors.offset(station, load), form.terms.station_value(station, load)]
+        others.append(form.terms.station_value(every, 0 * every))
+        for offset in (0, 1) if not np.concatenate(others).any() else ():
+            if (factors.share(station, load) == 1 / (load + offset)).all():
+                return offset
+    raise NotApplicable(
+        f"does not solve {problem.objective}, which is no sum of ratios here; milp does"
+    )
 
 
 def strongest_links(problem: Problem) -> Ints:

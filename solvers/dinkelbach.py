@@ -7,19 +7,50 @@ import numpy as np
 
 from eea_bench import Problem, Solution, solver
 
-from ._highs import chosen_links, require_buildable, solve_ratio_model
+from . import milp
+from ._highs import Highs, require_buildable
 from ._links import Floats
 from ._ratios import Ratio, ratios_of
+from .milp.best import Best
+
+# Of each β: it makes the slack in a bound from HiGHS a small part of the optimum.
+_COST = 32.0
 
 
-@solver("dinkelbach")
+@solver("dinkelbach", default="classic")
 def dinkelbach(problem: Problem) -> Solution:
     """Exact: Dinkelbach's parametric inequalities as one compact MILP, solved by HiGHS.
 
-    Iterating the parameters is exact for one ratio only, so here they are variables.
+    Iterating the parameters is exact for one ratio only, so for a sum of ratios they are variables.
+    A single ratio, such as `network-ee`, gets the iteration itself, as it does from `milp`.
     """
+    if problem.form.kind == "ratio":
+        return milp.milp(problem)
     require_buildable(problem, model_size(problem), cost=2.0)
-    return solve_ratio_model(problem, build_model, chosen_links)
+    best, strongest = Best(problem), problem.instance.links.strongest.station
+    shares = [ratio.best() for ratio in ratios_of(problem)]
+    best.offer(strongest)
+    best.tighten(sum(shares) * (1 + 1e-12))
+    if best.done():
+        return best.solution(timed_out=False)
+    # HiGHS has absolute tolerances and drops tiny entries, so the best share is scaled to 100.
+    scale = 100 / max(shares)
+    model = build_model(problem, scale)
+    variables = [*model.x.values(), *model.z.values(), *model.beta.values()]
+    station, user = np.array(list(model.x)).T
+    costs = np.zeros(len(variables))
+    costs[-len(shares) :] = _COST
+
+    def read(solution: Floats) -> None:
+        assignment, taken = strongest.copy(), solution[: user.size] > 0.5
+        assignment[user[taken]] = station[taken]
+        best.offer(assignment)
+
+    def tighten(bound: float) -> None:
+        best.tighten(bound / (scale * _COST) * (1 + 1e-7))
+
+    ending = Highs(problem, model, variables).maximise(costs, read, tighten, best.near_enough)
+    return best.solution(timed_out=ending == "stopped")
 
 
 def model_size(problem: Problem) -> int:

@@ -31,3 +31,17 @@ def _reference_names():
 
 
 REFERENCE_NAMES = _reference_names()
+
+
+def general_references(pattern):
+    """Each matching instance of version 2 with an objective and its optimum, None if infeasible."""
+    folder = SHARED / "reference/general"
+    if not folder.exists():
+        absent = pytest.mark.skip(reason="the outside references are not on this machine")
+        return [pytest.param(None, None, None, marks=absent)]
+    optima = json.loads((folder / "optima.json").read_text())
+    return [
+        pytest.param(path, objective, known and known["value"], id=f"{path.name}-{objective}")
+        for path in sorted(folder.glob(pattern))
+        for objective, known in optima[path.name].items()
+    ]

@@ -13,7 +13,9 @@ from eea_bench.formats.locate import instance_files, is_folder_name, resolve
 from eea_bench.model.errors import InputError, NotApplicable, located
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.infeasibility import why_infeasible
+from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE, Objective, as_objective
 from eea_bench.model.problem.problem import Problem
+from eea_bench.registry.catalogue import find_objective
 from eea_bench.registry.importing import shipped_module
 
 MODELS = ("milp", "dinkelbach")
@@ -36,13 +38,19 @@ class Exported:
 
 
 def export(
-    source: Path, out: Path, form: str | None, model: str | None, objective: str | None
+    source: Path,
+    out: Path,
+    form: str | None,
+    model: str | None,
+    objective: str | None,
+    plugins: Sequence[Path] = (),
 ) -> list[Exported]:
-    """Write every file, or none. `model` and `objective` are for `.mps` and `.lp` alone."""
+    """Write every file, or none. The last three arguments are for `.mps` and `.lp` alone."""
     inputs = instance_files(source)
     form, outputs = _outputs(inputs, resolve(source).is_dir(), out, form)
-    if form not in _MODEL_FORMATS and (model or objective):
-        raise InputError("--model and --objective apply only to .mps and .lp")
+    if form not in _MODEL_FORMATS and (model or objective or plugins):
+        raise InputError("--model, --objective and --plugin apply only to .mps and .lp")
+    goal = find_objective(objective, plugins) if objective else as_objective(DEFAULT_OBJECTIVE)
     exported = []
     with replacing_together() as scratch_for:
         for file, output in zip(inputs, outputs, strict=True):
@@ -53,7 +61,7 @@ def export(
                 if form in _WRITERS:
                     _WRITERS[form](instance, scratch_for(output))
                 else:
-                    chosen = model or MODELS[0], objective or "sum-ee"
+                    chosen = model or MODELS[0], goal
                     about += "; " + _write_model(instance, *chosen, scratch_for(output), form)
             exported.append(Exported(output, about))
     return exported
@@ -81,16 +89,18 @@ def _outputs(
     return form, list(outputs)
 
 
-def _write_model(instance: Instance, name: str, objective: str, path: Path, form: str) -> str:
+def _write_model(instance: Instance, name: str, goal: Objective, path: Path, form: str) -> str:
+    goal.require_sound(instance)
     if infeasible := why_infeasible(instance):
         raise InputError(f"has no feasible association: {infeasible.reason}")
-    problem = Problem(instance=instance, objective=objective, time_limit_s=np.inf)
+    problem = Problem(instance=instance, objective=goal.name, goal=goal, time_limit_s=np.inf)
     module = shipped_module(name)
+    smaller = name == "milp" and goal.from_paper and instance.format_version == 1
     try:
         if (size := module.model_size(problem)) > MAX_MODEL_VARIABLES:
             raise InputError(
                 f"its {name} model has {size:,} variables; the limit is {MAX_MODEL_VARIABLES:,}"
-                + ("; --model dinkelbach is far smaller" if name == "milp" else "")
+                + ("; --model dinkelbach is far smaller" if smaller else "")
             )
         model = module.build_model(problem)
     except NotApplicable as reason:
@@ -99,4 +109,5 @@ def _write_model(instance: Instance, name: str, objective: str, path: Path, form
 
     # `model.write` would print a warning about the scratch file's name.
     WriterFactory(form)(model, str(path), lambda _: True, {"symbolic_solver_labels": True})
-    return f"the {name} model of {objective}, {size:,} variables, to be maximised"
+    about = f"the {name} model of {goal.name}, {size:,} variables, to be maximised"
+    return about + f": its optimum is minus the {goal.quantity.lower()}" * goal.is_cost

@@ -51,8 +51,7 @@ def test_milp_proves_log_ee_at_every_size(name):
 @pytest.mark.parametrize("solver", ["dinkelbach", "milp"])
 def test_cut_off_it_gives_a_feasible_answer_and_a_valid_bound(solver):
     instance = generate(Scenario(cells=3, users=20), seed=2)
-    # This clock leaves HiGHS a hundredth of a second.
-    readings = iter([9.99, 0.0])
+    readings = iter([9.9])  # This clock leaves HiGHS a few hundredths of a second.
     problem = replace(problem_of(instance, limit=10), elapsed_s=lambda: next(readings, 10))
     solution = shipped(solver)(problem)
     assert solution.timed_out and eea_bench.judge(instance, solution.assignment).feasible
@@ -76,8 +75,8 @@ def test_every_checkpoint_is_feasible_with_a_valid_bound(solver):
     shipped(solver)(problem)
     assert all(eea_bench.judge(instance, each.assignment).feasible for each in handed_in)
     assert optimum <= handed_in[-1].bound
-    # The stronger model is solved here before HiGHS reports any bound.
-    assert handed_in[-1].bound < handed_in[0].bound or solver == "milp"
+    bounds = [each.bound for each in handed_in if each.bound is not None]
+    assert bounds[-1] < bounds[0]
     assert problem.value(handed_in[-1].assignment) == pytest.approx(optimum, rel=1e-6)
 
 

@@ -22,10 +22,11 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--model", choices=MODELS, help=f"for .mps and .lp (default: {MODELS[0]})")
     options.add_objective(parser)
+    options.add_plugins(parser)
 
 
 def run(arguments: Namespace) -> int:
-    chosen = arguments.format, arguments.model, arguments.objective
+    chosen = arguments.format, arguments.model, arguments.objective, arguments.plugin
     for each in export(arguments.file, arguments.out, *chosen):
         print(printable(f"{each.path}: {each.about}"))
     return 0

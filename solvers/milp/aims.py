@@ -1,0 +1,79 @@
+"""The linear objective that stands for a sum, a ratio or a highest utilisation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._links import Floats, Ints
+from .best import Best
+from .estimates import highest_sum, least_divisor, least_peak
+from .model import Model
+
+# A weight that is too large for HiGHS is lowered, which can only loosen the bound.
+_HEAVIEST = 1e6
+
+
+@dataclass(frozen=True)
+class Aim:
+    values: Floats
+    margin: float
+    """How near to its optimum a bound on this objective must be."""
+    bound: Callable[[float], float] = float
+    """From a bound on this objective to one on the problem's."""
+
+
+class Sum:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def aim(self, best: Best) -> Aim:
+        values = self.model.values[0] if len(self.model.values) else 0.0 * self.model.link
+        whole = (values == values.round()).all()
+        bound = (lambda each: float(math.floor(each))) if whole else float
+        best.tighten(bound(highest_sum(self.model, values)))
+        return Aim(values, best.margin(), bound)
+
+    def solution(self, assignment: Ints) -> Floats:
+        return self.model.solution(assignment)
+
+
+class Ratio(Sum):
+    """A step of Dinkelbach's iteration. If N − λ D ≤ F for all answers, N / D ≤ λ + F / min D."""
+
+    def aim(self, best: Best) -> Aim:
+        (numerator, divisor), ratio = self.model.values, max(best.value, 0.0)
+        values, least = numerator - ratio * divisor, least_divisor(self.model)
+
+        def bound(excess: float) -> float:
+            return ratio + max(excess, 0.0) / least
+
+        best.tighten(bound(highest_sum(self.model, values)))
+        return Aim(values, best.margin() * least, bound)
+
+
+class Peak(Sum):
+    """One more variable, `peak`, is no less than any station's utilisation, in `unit`s."""
+
+    def __init__(self, model: Model, unit: float | None = None) -> None:
+        from pyomo.environ import Var
+
+        super().__init__(model)
+        self.least = least_peak(model)
+        self.unit = unit or self.least or 1.0
+        model.pyomo.peak = peak = Var(bounds=(self.least / self.unit, None))
+        for block, _, _, x in model.parts():
+            weight = (model.links.utilisation[block.choices.link] / self.unit).clip(0, _HEAVIEST)
+            if weight.any():
+                used = block.forced_utilisation / self.unit + model.linear(weight, x)
+                model.pyomo.rows.add(used <= peak)
+        model.variables.append(peak)
+
+    def aim(self, best: Best) -> Aim:
+        best.tighten(0.0 - self.least)
+        return Aim(np.append(np.zeros(self.model.link.size), -self.unit), best.margin())
+
+    def solution(self, assignment: Ints) -> Floats:
+        peak = -self.model.problem.value(assignment)
+        return np.append(super().solution(assignment), peak / self.unit)
