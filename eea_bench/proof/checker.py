@@ -9,6 +9,7 @@ import numpy as np
 from eea_bench.model.arrays import Bools, Floats
 from eea_bench.proof.pricing import ROUNDING, Pricing
 from eea_bench.proof.proof import Proof
+from eea_bench.proof.rounding import rounded_down
 from eea_bench.proof.statement import Statement, runs
 
 _LARGEST_ENTRY = 1e100
@@ -97,8 +98,7 @@ def proven_bound(statement: Statement, proof: Proof) -> float:
         its_toll, cutoff = toll[slots] if is_region else None, cutoffs.take(1)[0]
         tree = _Tree(pricing, constant, its_toll, cutoff, statement.allows_unserved)
         bound = _tree_bound(tree, possible, nodes, multipliers)
-        is_whole = not is_region and (constant == np.rint(constant)).all() and pricing.is_whole()
-        terms.append(np.floor(bound) if is_whole else bound)
+        terms.append(bound if is_region else rounded_down(bound, pricing, constant))
     if next(nodes, None) or any(stream.rest.size for stream in streams):
         raise BadProof("it has entries that belong to no tree")
     terms += np.maximum.reduceat(own, statement.first_slot).tolist()

@@ -1,6 +1,6 @@
 """V_n(L): the most that a station can make at a load, with its users charged their multipliers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,10 +50,10 @@ class Pricing:
             for block in self._blocks:
                 block.table = np.concatenate([self._rows(block, each) for each in _batches(block)])
 
-    def is_whole(self) -> bool:
-        """Whether every link is worth a whole number at every load."""
+    def all_links(self, unchanged_by: Callable[[Floats], Floats]) -> bool:
+        """Whether a function leaves every link's value at every usable load as it is."""
         tables = (self._rows(block, rows) for block in self._blocks for rows in _batches(block))
-        return all((table == np.rint(table)).all() for table in tables)
+        return all(((table == unchanged_by(table)) | np.isneginf(table)).all() for table in tables)
 
     def takings(self, allowed: Bools, multiplier: Floats, toll: Floats | None) -> Floats:
         """For each allowed slot, what its links add to V, rounded up; −inf for the others."""

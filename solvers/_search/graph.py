@@ -180,12 +180,6 @@ def best_options(graph: Graph, score: Floats) -> Ints:
     return first_highest(score, graph.first[:-1])
 
 
-def is_whole(graph: Graph) -> bool:
-    """Whether every choice has a whole number for its value."""
-    factors = (graph.table,) if graph.tabled else (graph.slot_share, graph.link_weight)
-    return all((each == np.rint(each)).all() for each in (graph.slot_base, *factors))
-
-
 @inner
 def tabled_value(graph: Graph, link: int, load: int) -> float:
     return graph.table[graph.link_cell[link] + load]

@@ -10,7 +10,7 @@ from ..._links import Floats, Ints
 from ..bound.node import Account
 from ..context import Context
 from ..graph import owners
-from ..heuristic.incumbent import Incumbent
+from ..heuristic.seater import Seater
 from ..parts import Folding, Part
 from ..tree.search import ExactSearch
 from .certificate import Certificate
@@ -59,10 +59,10 @@ def seat_everyone(
     assignment, seated = division.assignment, True
     for part in division.parts:
         first = None if start is None else part.choice_of(start)
-        incumbent = Incumbent(part.graph, context, first)
+        incumbent = Seater(part.graph, context, first)
         search = _search(part, incumbent, context, nodes)
         part.place(incumbent.choice, assignment)
-        seated &= _seats_all(incumbent)
+        seated &= incumbent.seats_all
         trace.nodes += search.tree.nodes if search else 0
         if search and search.bound < 0:
             certificate.add(Progress(part, search))
@@ -91,16 +91,12 @@ def _listed(noun: str, numbers: Ints) -> str:
     return f"{noun}{'s' * (numbers.size > 1)} {', '.join(map(str, numbers[:_MOST_NAMED]))}{more}"
 
 
-def _seats_all(incumbent: Incumbent) -> bool:
-    return not incumbent.broken and incumbent.value == 0
-
-
-def _search(part: Part, incumbent: Incumbent, context: Context, nodes: float) -> ExactSearch | None:
-    if not _seats_all(incumbent):
-        incumbent.anneal(context.parameters.heuristic.first_effort, enough=0.0)
-    if _seats_all(incumbent):
+def _search(part: Part, incumbent: Seater, context: Context, nodes: float) -> ExactSearch | None:
+    incumbent.anneal(context.parameters.heuristic.first_effort)
+    if incumbent.seats_all:
         return None
-    search = ExactSearch(part.graph, incumbent, context, lambda _: 0.0, needed=0.0)
+    leverage = incumbent.blame / (incumbent.blame.max() + 1) + 1e-3
+    search = ExactSearch(part.graph, incumbent, context, lambda _: 0.0, 0.0, leverage)
     while search.tree.can_grow and search.tree.nodes < nodes and context.in_time():
         search.step()
     return search

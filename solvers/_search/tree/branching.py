@@ -94,10 +94,9 @@ class Brancher:
             * self._leverage[station[cut]]
         )
         pull = np.column_stack([above, below]) * distance[:, None]
-        # A station half asleep saves power that no answer can, so those come before all others.
+        # A station half asleep saves power that no answer can, so it is split at sleeping.
         dozing = self._sleeps[station[cut]] & (load[cut - 1] == 0)
-        if dozing.any():
-            return station[cut][dozing], load[cut - 1][dozing], pull[dozing]
+        at[dozing] = 0
         return station[cut], at, pull
 
 

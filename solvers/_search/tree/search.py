@@ -10,14 +10,15 @@ from ..bound.flow import best_within, flow_limits
 from ..bound.node import Node
 from ..bound.relaxation import Relaxation
 from ..context import TOLERANCE, Context
-from ..graph import Graph, is_whole, loads_of, option_values, possible_loads
+from ..graph import Graph, loads_of, option_values, possible_loads
 from ..heuristic.incumbent import Incumbent
+from .grid import grid_of, is_flat
 from .tree import Tree
 
 # Beside the size of the values summed, a difference this small may be rounding.
 _NOISE = 1e-12
-# Where values are whole numbers, a bound this far below the next one rules that one out.
-_SHORT_OF_WHOLE = 1e-4
+# Where values lie on a grid, a bound this share of a step short of one rules that one out.
+_SHORT = 1e-4
 
 Margin = Callable[[float], float]
 """From a gap to how far this part's bound may lie above its incumbent."""
@@ -31,14 +32,17 @@ class ExactSearch:
         context: Context,
         margin: Margin,
         needed: float = -math.inf,
+        leverage: Floats | None = None,
     ) -> None:
         """Answers worth less than `needed` are of no interest. Without it, one must be at hand."""
         self.graph, self.incumbent, self.context = graph, incumbent, context
-        self._margin, self._is_whole = margin, is_whole(graph)
-        self._cutoff, self._cutoff_for = needed - _SHORT_OF_WHOLE, -math.inf
+        self._margin, self._grid = margin, grid_of(graph)
+        self._cutoff, self._cutoff_for = needed - _SHORT, -math.inf
+        self._is_flat = is_flat(graph)
         multiplier = self._first_multipliers()
         self.relaxation = Relaxation(graph, self.scale, context)
         self.relaxation.expect(loads_of(graph, incumbent.choice))
+        self.leverage = self.leverage if leverage is None else leverage
         self.root = Node(possible_loads(graph), multiplier, math.inf)
         self._solve_root()
         self.tree = Tree(
@@ -50,26 +54,34 @@ class ExactSearch:
         value = self.incumbent.value
         if value > self._cutoff_for and not self.incumbent.broken:
             margin = max(self._margin(self.context.gap), self._noise)
-            if self._is_whole:
-                margin = max(margin, 1 - max(_SHORT_OF_WHOLE, 4 * self._noise))
+            if self._grid:
+                step = self._grid.above(value + margin) - value
+                margin = max(margin, step - max(_SHORT * step, 4 * self._room()))
             self._cutoff, self._cutoff_for = max(self._cutoff, value + margin), value
         return self._cutoff
 
     def with_room(self, bound: float) -> float:
         """A little more, so that the checker, which rounds otherwise, can confirm it."""
-        if self._is_whole:
-            return bound + max(_SHORT_OF_WHOLE / 2, self._noise)
-        return bound + max(self._margin(TOLERANCE / 2), self._noise)
+        return bound + self._room()
 
     @property
     def bound(self) -> float:
         bound = self.with_room(self.tree.bound)
-        return math.floor(bound) if self._is_whole else bound
+        if self._grid is None:
+            return bound
+        rounded = self._grid.floor(bound + self._noise)
+        return rounded if float(rounded).is_integer() else rounded + self._noise
+
+    def _room(self) -> float:
+        return max(self._noise, 0.0 if self._grid else self._margin(TOLERANCE / 2))
 
     def step(self) -> None:
         """Branch on the best open node, or settle it if what is left is a flow."""
         node = self.tree.take()
         if node.bound <= self.cutoff():
+            return
+        if self._is_flat and self._closes_unpriced(node):
+            self.tree.leave(node)
             return
         split = self.tree.guided_split(node)
         if split is None:
@@ -102,12 +114,12 @@ class ExactSearch:
 
     def _solve_root(self) -> None:
         root, relaxation, parameters = self.root, self.relaxation, self.context.parameters.tree
+        # No relative gap closes round zero, unless the bound is exactly that.
         if self.incumbent.value == 0 and not self.incumbent.broken:
-            # No relative gap closes round zero, unless the bound is exactly that.
-            zeros = np.zeros(root.multiplier.size)
-            if relaxation.bound_at(root, zeros) <= 0:
-                root.multiplier, root.bound, self._noise = zeros, 0.0, 0.0
+            noise, self._noise = self._noise, 0.0
+            if self._closes_unpriced(root, 0.0):
                 return
+            self._noise = noise
         if limits := flow_limits(self.graph, root.allowed):
             self._settle(root, *limits)
         for _ in range(parameters.root_rounds):
@@ -120,6 +132,14 @@ class ExactSearch:
                 self._round()
         if root.bound == math.inf:
             root.bound = relaxation.bound_at(root, root.multiplier)
+
+    def _closes_unpriced(self, node: Node, cutoff: float | None = None) -> bool:
+        """Try multipliers of zero, which an iteration would only ever approach."""
+        zeros = np.zeros(node.multiplier.size)
+        bound = self.relaxation.bound_at(node, zeros)
+        if closes := bound <= (self.cutoff() if cutoff is None else cutoff):
+            node.multiplier, node.bound = zeros, bound
+        return closes
 
     def _round(self, with_loads: bool = False) -> None:
         if self.context.in_time():
