@@ -1,5 +1,6 @@
 """Exact baselines for energy-efficient user association. These names are the public API."""
 
+from eea_bench.api import plot
 from eea_bench.api.comparison import compare
 from eea_bench.api.reporting import Comparison
 from eea_bench.api.single import solve
@@ -32,6 +33,7 @@ __all__ = [
     "generate",
     "judge",
     "load",
+    "plot",
     "save",
     "solve",
     "solver",

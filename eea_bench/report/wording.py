@@ -45,3 +45,22 @@ def series(items: Iterable[str], most: int = 8) -> str:
     if len(words) > most:
         words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def capitalised(text: str) -> str:
+    """A Greek letter is a symbol, and stays as it is."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() else text
+
+
+def lowered(title: str) -> str:
+    """A title inside a sentence. An abbreviation or a person's name stays as it is."""
+    first = title.partition(" ")[0]
+    return title[0].lower() + title[1:] if first[1:].islower() and "'" not in first else title
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def shortened(text: str, longest: int = 400) -> str:
+    return text if len(text) <= longest else text[:longest] + "…"

@@ -7,6 +7,7 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 from eea_bench.model.problem.metrics import Metrics
+from eea_bench.report.names import BUILT_IN
 from eea_bench.report.write import Report, write_report
 from eea_bench.run.manifest import ListedSolver, Manifest, write_manifest
 from eea_bench.run.record import Environment, Record
@@ -26,8 +27,8 @@ AWKWARD_NAMES = [
 ]
 
 
-def metrics(rate=2.0, efficiency=0.1):
-    return Metrics(rate, rate / 4, 10 * rate, 0.5, efficiency, rate / 10, (rate,) * 50)
+def metrics(rate=2.0, efficiency=0.1, **more):
+    return Metrics(rate, rate / 4, 10 * rate, 0.5, efficiency, rate / 10, (rate,) * 50, **more)
 
 
 def run(instance, solver, value=None, **fields):
@@ -46,6 +47,7 @@ def run(instance, solver, value=None, **fields):
         "time_limit_s": 60.0,
         "memory_limit_mib": 1024,
         "seed": 0,
+        "built_in": solver in BUILT_IN,
         "environment": MACHINE,
     }
     return Record(instance=name, solver=solver, value=value, **{**defaults, **fields})
@@ -100,7 +102,9 @@ class Written:
 
     @property
     def summary(self):
-        return {row["Solver"]: row for row in self.table("Rank")}
+        """By solver, as a command names it."""
+        solvers = {name: solver for solver, name in self.report.analysis.names.items()}
+        return {solvers[row["Solver"]]: row for row in self.table("Rank")}
 
 
 def reported(folder, records, **manifest):

@@ -9,8 +9,8 @@ from PIL import Image
 import eea_bench
 from eea_bench.report.analyse.analysis import analyse
 from eea_bench.report.compose.charts import charts
-from eea_bench.report.figures.association import draw_association
-from eea_bench.report.figures.distributions import draw_rates, time_ratios
+from eea_bench.report.figures.association import plot_association
+from eea_bench.report.figures.distributions import plot_rates, time_ratios
 from eea_bench.report.figures.looks import MOST_SOLVERS, assign_looks
 from eea_bench.report.load.folder import load_results
 from tests.report.folders import AWKWARD_NAMES, exact, metrics, reported, run, store
@@ -78,7 +78,7 @@ def test_rates_are_pooled_by_user_and_a_failed_run_has_rate_zero(tmp_path):
         run(2, "a", status="error", users=20),
     ]
     figure = Figure()
-    draw_rates(figure, analysed(tmp_path, records))
+    plot_rates(figure.subplots(), analysed(tmp_path, records))
     rates, shares = figure.axes[0].lines[0].get_data()
     assert np.interp([0.9, 1.1, 3.8, 4.2], rates, shares).tolist() == [20, 30, 30, 100]
 
@@ -107,7 +107,7 @@ def test_a_map_that_cannot_be_drawn_is_refused_before_the_run(cli):
 def test_with_wrap_around_a_link_goes_to_the_nearest_copy_of_its_station():
     instance = eea_bench.generate(eea_bench.Scenario(wrap_around=True, shadowing_db=0, picos=0))
     figure = Figure()
-    draw_association(figure, instance, [1] * instance.user_count, "all on one")
+    plot_association(figure.subplots(), instance, [1] * instance.user_count)
     links = np.array(figure.axes[0].collections[0].get_segments())
     length_km = np.linalg.norm(links[:, 1] - links[:, 0], axis=1) / 1000
     assert -128.1 - 37.6 * np.log10(length_km) == pytest.approx(instance.gain_db[1], abs=0.02)

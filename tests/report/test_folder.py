@@ -102,7 +102,7 @@ def test_the_last_reports_files_go_and_the_users_stay(tmp_path):
 
 
 def test_a_figure_that_fails_costs_nothing_else(tmp_path, figures, monkeypatch, caplog):
-    def fail(draw, formats):
+    def fail(*_):
         raise RuntimeError("no font")
 
     monkeypatch.setattr(output, "render", fail)

@@ -111,5 +111,5 @@ def test_the_page_sorts_its_tables_in_a_browser(awkward, tmp_path):
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
     title, rising, falling = json.loads(html.unescape(re.search(r"<body>(.*)", dom)[1]))
     assert title == "Gap report"
-    assert rising == ["exact", *AWKWARD_NAMES, "broken"]
-    assert falling == [*reversed(AWKWARD_NAMES), "exact", "broken"]
+    assert rising == ["Exact", *AWKWARD_NAMES, "broken"]
+    assert falling == [*reversed(AWKWARD_NAMES), "Exact", "broken"]

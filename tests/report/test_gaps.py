@@ -55,8 +55,9 @@ def test_an_answer_that_breaks_thresholds_has_no_gap_and_no_rank(tmp_path):
     written = reported(tmp_path, records)
     row = written.summary["a"]
     assert (row["Rank"], row["Mean gap"], row["Repaired gap"]) == ("–", "–", "30.00%")
-    (line,) = (each for each in written.table("Violations") if each["Solver"] == "a")
-    assert (line["Value"], line["Gap"], line["Violations"]) == ("12.000000 (raw)", "–", "3")
+    (line,) = (each for each in written.table("Broken rules") if each["Solver"] == "a")
+    value = line["Sum energy efficiency (bit/J/Hz)"]
+    assert (value, line["Gap"], line["Broken rules"]) == ("12.000000 (raw)", "–", "3")
     assert written.table("Jain's index")[1]["Jain's index"] == "0.500†"
     assert not written.report.contradictions
 
@@ -75,10 +76,15 @@ def test_failing_on_the_hard_instance_does_not_flatter_a_solver(tmp_path):
 
 
 def test_an_instance_with_users_in_outage_is_listed_and_enters_no_mean(tmp_path):
-    records = [exact(0, 10.0), run(1, "exact", status="infeasible", message="user 4 is short")]
+    records = [
+        exact(0, 10.0),
+        run(1, "exact", status="infeasible", message="user 4 is short", runtime_s=0.0),
+    ]
     written = reported(tmp_path, records)
     assert (written.summary["exact"]["Rank"], written.summary["exact"]["Feasible"]) == ("1", "1/1")
-    assert written.table("Cause") == [{"Instance": "i1", "Cause": "user 4 is short"}]
+    assert written.table("Cause") == [
+        {"Instance": "i1", "Shown by": "the suite", "Cause": "user 4 is short"}
+    ]
 
 
 def test_a_shipped_value_gives_true_gaps_without_an_exact_solver(tmp_path):
@@ -136,7 +142,7 @@ def test_runtimes_that_were_not_measured_are_marked_and_not_compared(tmp_path):
     assert written.summary["said"]["SGM time (s)"] == "0.00100 (self-reported)"
     assert written.summary["mute"]["Median time (s)"] == "absent"
     (speed,) = (line for line in written.text.splitlines() if "**Speed" in line)
-    assert "exact" in speed and "said" not in speed and "mute" not in speed
+    assert "Exact" in speed and "said" not in speed and "mute" not in speed
 
 
 @pytest.mark.parametrize(("factor", "status", "words"), [(2, 0, "0–50.00%"), (0.5, 1, "exceeds")])

@@ -4,9 +4,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from eea_bench.report.paper.convergence import settles
-from eea_bench.report.paper.verdicts import tally
+from eea_bench.report.paper.verdicts import Prediction, tally
 from tests.report.folders import metrics, reported, run
 
 STUDY = {"name": "paper", "is_paper": True}
@@ -39,7 +40,7 @@ def verdicts(folder, *arguments):
 def test_claims_hold_on_data_that_bear_them_out(tmp_path):
     table = verdicts(tmp_path, 1, 0.01, trace([1.0, 2.0, 2.0]))
     assert [row["Verdict"] for row in table] == ["holds"] * 10
-    refuted = [row["Claim"] for row in table if row["With eea-stable as EEA"] == "does not hold"]
+    refuted = [row["Claim"] for row in table if row["With EEA-stable as EEA"] == "does not hold"]
     assert len(refuted) == 4 and all("EEA has a higher" in claim for claim in refuted)
 
 
@@ -59,15 +60,42 @@ def test_a_report_of_the_first_few_runs_has_no_verdict_and_says_what_is_missing(
     assert "No run is stored in the folder readings" in written.text
 
 
-def test_one_clear_exception_refutes_a_claim_and_one_unclear_point_leaves_it_open():
-    clear, unclear = np.array([1.0, 1.1, 0.9]), np.array([1.0, -1.0, 0.5])
-    assert tally([clear, clear, -clear]).verdict == "does not hold"
-    assert tally([clear, clear, unclear]).verdict == "inconclusive"
-    assert tally([]).verdict == "inconclusive"
+@pytest.mark.parametrize(
+    ("counts", "verdict"),
+    [
+        ((24, 0, 0), "holds"),
+        ((18, 5, 1), "holds in part"),
+        ((17, 0, 1), "holds in part"),
+        ((8, 2, 14), "holds in part"),
+        ((5, 18, 1), "does not hold"),
+        ((0, 1, 0), "does not hold"),
+        ((9, 0, 9), "inconclusive"),
+        ((0, 0, 0), "inconclusive"),
+    ],
+)
+def test_a_verdict_weighs_the_comparisons_for_against_and_unclear(counts, verdict):
+    kinds = np.array([[1.0, 1.01, 0.99], [-1.0, -1.01, -0.99], [1.0, -1.0, 0.5]])
+    assert tally([Prediction(each) for each in kinds.repeat(counts, axis=0)]).verdict == verdict
+
+
+def test_a_claim_that_holds_in_part_says_where_it_fails(tmp_path):
+    def spoiled(record):
+        point = record.tags["point"]
+        if record.solver != "eea" or point["antennas"] != 100 or point["pico_dbm"] == 20:
+            return record
+        return replace(record, metrics=metrics(record.metrics.mean_rate, 1.0))
+
+    written = reported(tmp_path, list(map(spoiled, records(1, 0.01, None))), study=STUDY)
+    row = {each["Claim"]: each for each in written.table("Verdict")}[
+        "EEA has a higher mean EE than EEAUF"
+    ]
+    assert (row["Verdict"], row["Evidence"]) == ("holds in part", "4 for, 2 against, of 6")
+    assert row["Where it fails"] == "M = 100 at 30 dBm and 40 dBm"
+    assert "which it does not aim at" in written.text
 
 
 def test_many_comparisons_need_more_evidence_each():
-    marginal = np.array([1.0, 2.0, 3.0, 4.0])
+    marginal = Prediction(np.array([1.0, 2.0, 3.0, 4.0]))
     assert (tally([marginal]).verdict, tally([marginal] * 10).verdict) == ("holds", "inconclusive")
 
 

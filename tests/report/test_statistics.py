@@ -2,11 +2,21 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eea_bench.report.analyse.statistics import estimate, holm, share_interval, signed_rank_p
+from eea_bench.report.analyse.statistics import (
+    estimate,
+    holm,
+    share_interval,
+    signed_rank_p,
+    signed_ranks,
+)
 from eea_bench.report.wording import number
 from tests.report.folders import exact, read_csv, reported, run
 
 VALUES = np.array([1.0, 4.0, 2.5, 9.0, 3.0])
+
+
+def p_value(differences):
+    return signed_rank_p(signed_ranks(np.array(differences, dtype=float), tie=1e-6))
 
 
 def test_the_interval_is_students():
@@ -36,8 +46,8 @@ def test_holms_correction():
 
 
 def test_differences_within_the_tolerance_are_ties():
-    assert signed_rank_p(np.full(30, 1e-9), tie=1e-6) == 1
-    assert signed_rank_p(np.append(VALUES, [0, -1e-9]), tie=1e-6) == pytest.approx(2 / 2**5)
+    assert p_value(np.full(30, 1e-9)) == 1
+    assert p_value(np.append(VALUES, [0, -1e-9])) == pytest.approx(2 / 2**5)
 
 
 def test_a_pair_is_compared_instance_by_instance(tmp_path):

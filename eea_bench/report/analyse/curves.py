@@ -6,64 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eea_bench.model.arrays import Floats
+from eea_bench.model.arrays import Floats, Ints
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.standings import charged_metric, charged_runtimes_s
-from eea_bench.report.analyse.statistics import RUNTIME_SHIFT_S, estimate, share_interval
-from eea_bench.report.load.grid import Grid, Value
-from eea_bench.report.load.results import METRICS
+from eea_bench.report.analyse.quantities import Quantity
+from eea_bench.report.analyse.standings import charged_runtimes_s, own_runtimes_s
+from eea_bench.report.analyse.statistics import estimate, runtime_interval, share_interval
+from eea_bench.report.load.grid import DEFAULT_METRICS, Grid, Value
+from eea_bench.report.load.metrics import METRICS
 
-
-@dataclass(frozen=True)
-class Metric:
-    title: str
-    unit: str
-    rule: str = (
-        "An answer that breaks thresholds counts as it stands, and a run without an answer as 0."
-    )
-    """How failed and infeasible runs enter."""
-
-    @property
-    def label(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
-
-
-SWEEP_METRICS = {
-    "gap": Metric(
-        "Gap",
-        "%",
-        "An answer that breaks thresholds counts with its repaired gap, which is not the solver's "
-        "own result, and a run without an answer as 100%.",
-    ),
-    "value": Metric("Objective value", "bit/J/Hz"),
-    "feasible": Metric("Feasible answers", "%", "A run without an answer is not feasible."),
-    "violations": Metric("Violations", "users", "A run without an answer counts all its users."),
-    "runtime_s": Metric(
-        "Runtime",
-        "s",
-        "The mean is the shifted geometric one. An answer that breaks thresholds counts with its "
-        "own time, and a run without an answer as the time limit.",
-    ),
-    "charged_runtime_s": Metric(
-        "Charged runtime",
-        "s",
-        "The mean is the shifted geometric one, and a run without a feasible answer counts as the "
-        "time limit.",
-    ),
-    "mean_rate": Metric("Mean rate", "bit/s/Hz"),
-    "p5_rate": Metric("5th-percentile rate", "bit/s/Hz"),
-    "sum_rate": Metric("Sum rate", "bit/s/Hz"),
-    "jain_index": Metric("Jain's index", ""),
-    "mean_ee": Metric("Mean user EE", "bit/J/Hz"),
-    "network_ee": Metric("Network EE", "bit/J/Hz"),
-}
 RUNTIMES = ("runtime_s", "charged_runtime_s")
-_LOG_VALUE = Metric(
-    "Objective value",
-    "ln bit/J/Hz",
-    "An answer that breaks thresholds counts as it stands. A run without a value leaves its "
-    "point empty, since a logarithm has no least value to count instead.",
-)
+SHARES = ("feasible", "infeasible")
+SWEEP_METRICS = ("gap", "value", *SHARES, "violations", *RUNTIMES, *METRICS)
+NO_SOLVER = ""
+"""In the place of a solver, for a curve of the drops themselves."""
+
+_ADDED_WHERE_THEY_APPLY = ("power_saved_percent", "asleep", "max_utilisation")
 
 
 @dataclass(frozen=True)
@@ -78,67 +35,102 @@ class Mean:
     margin: float
     """NaN if the 95% interval, `lower` to `upper`, is not symmetric."""
     drops: int
-    violating: int
-    unanswered: int
-    cut_off: int
+    violating: int = 0
+    unanswered: int = 0
+    cut_off: int = 0
+    skipped: int = 0
 
 
 @dataclass(frozen=True)
 class Curves:
     name: str
-    metric: Metric
+    quantity: Quantity
+    solvers: tuple[str, ...]
     means: Mapping[tuple[Value, Value], Mapping[str, Mean]]
     """By point and solver."""
 
 
+def applies(analysis: Analysis, name: str) -> bool:
+    """Whether the runs have this metric, in one unit."""
+    return name in analysis.quantities or (
+        name in SWEEP_METRICS and name not in ("value", *METRICS)
+    )
+
+
+def sweep_curves(analysis: Analysis, grid: Grid) -> list[Curves]:
+    """The study's metrics, and those without which they would mislead."""
+    names, served = list(grid.study.metrics), analysis.quantities.get("served_percent")
+    if grid.study.metrics == DEFAULT_METRICS:
+        names += _ADDED_WHERE_THEY_APPLY
+    if served and (served.values[analysis.outcomes.feasible] < 100).any():
+        names += ["served_percent"] * ("served" not in names)
+    names += ["feasible"] * any(not each.always_feasible for each in analysis.shown)
+    names += ["infeasible"] * any(each.infeasible for each in analysis.references)
+    return [
+        curves(analysis, grid, name) for name in dict.fromkeys(names) if applies(analysis, name)
+    ]
+
+
 def curves(analysis: Analysis, grid: Grid, name: str) -> Curves:
-    results = analysis.results
-    low, high = _per_run(analysis, name)
-    means: dict[tuple[Value, Value], dict[str, Mean]] = {point: {} for point in grid.rows}
-    for point, rows in grid.rows.items():
-        for column, solver in enumerate(results.solvers):
-            at = (rows, column)
-            drops, unanswered = int(results.counted[at].sum()), int(results.unanswered[at].sum())
-            numbers = _average(name, low[at], high[at])
-            void = unanswered == drops and name != "feasible"
-            if void or np.isnan(low[at][results.counted[at]]).any():
-                numbers = (math.nan,) * 5
-            violating, cut_off = int(results.violating[at].sum()), int(results.cut_off[at].sum())
-            means[point][solver] = Mean(*numbers, drops, violating, unanswered, cut_off)
-    is_log = name == "value" and results.objective == "log-ee"
-    return Curves(name, _LOG_VALUE if is_log else SWEEP_METRICS[name], means)
-
-
-def _per_run(analysis: Analysis, name: str) -> tuple[Floats, Floats]:
-    results = analysis.results
-    if name == "gap":
-        return 100 * analysis.gaps.repaired.low, 100 * analysis.gaps.repaired.high
-    if name == "value" and results.objective == "log-ee":
-        values = results["value"]
-    elif name in ("value", *METRICS):
-        values = charged_metric(results, name)
-    elif name == "violations":
-        values = np.where(results.unanswered, results.users[:, None], results["violations"])
-    elif name == "feasible":
-        values = results.feasible.astype(float)
-    elif name == "runtime_s":
-        values = np.where(results.violating, results["runtime_s"], charged_runtimes_s(results))
+    quantity = _quantity(analysis, name)
+    if name == "infeasible":
+        solvers = {NO_SOLVER: 0}
     else:
-        values = charged_runtimes_s(results)
-    values = np.where(results.counted, values, np.nan)
-    return values, values
+        solvers = {each.solver: each.column for each in analysis.shown}
+    means = {
+        point: {
+            solver: _mean(analysis, name, quantity, (rows, column))
+            for solver, column in solvers.items()
+        }
+        for point, rows in grid.rows.items()
+    }
+    return Curves(name, quantity, tuple(solvers), means)
 
 
-def _average(name: str, low: Floats, high: Floats) -> tuple[float, float, float, float, float]:
-    if name in RUNTIMES:
-        logs = estimate(np.log1p(low / RUNTIME_SHIFT_S))
-        mean, lower, upper = RUNTIME_SHIFT_S * np.expm1([logs.mean, logs.lower, logs.upper])
-        return mean, mean, np.maximum(lower, 0), upper, math.nan
-    first, last = estimate(low), estimate(high)
-    if name == "feasible":
-        lower, upper = share_interval(first.mean, first.count)
-        return 100 * first.mean, 100 * first.mean, 100 * lower, 100 * upper, math.nan
-    floor = -math.inf if name == "value" else 0
-    ceiling = {"gap": 100, "jain_index": 1}.get(name, math.inf)
-    lower, upper = np.clip([first.lower, last.upper], floor, ceiling)
-    return first.mean, last.mean, lower, upper, float(np.maximum(first.margin, last.margin))
+def _quantity(analysis: Analysis, name: str) -> Quantity:
+    results, outcomes = analysis.results, analysis.outcomes
+
+    def counted(values: Floats) -> Floats:
+        return np.where(outcomes.counted, values, np.nan)
+
+    match name:
+        case "gap":
+            return Quantity("Gap", "%", 100 * analysis.gaps.repaired.low, 100, (0, 100))
+        case "feasible":
+            return Quantity("Feasible answers", "%", counted(100 * outcomes.feasible.astype(float)))
+        case "infeasible":
+            infeasible = 100.0 * np.array([each.infeasible for each in analysis.references])
+            by_drop = np.where(results.repeats, np.nan, infeasible)
+            return Quantity("Infeasible drops", "%", by_drop[:, None])
+        case "violations":
+            broken = np.where(outcomes.unanswered, results.users[:, None], results["violations"])
+            return Quantity("Broken rules", "", counted(broken))
+        case "runtime_s":
+            return Quantity("Runtime", "s", own_runtimes_s(results, outcomes))
+        case "charged_runtime_s":
+            return Quantity("Charged runtime", "s", charged_runtimes_s(results, outcomes))
+    return analysis.quantities[name]
+
+
+def _mean(analysis: Analysis, name: str, quantity: Quantity, at: tuple[Ints, int]) -> Mean:
+    outcomes, values = analysis.outcomes, quantity.values[at]
+    first = estimate(values)
+    if name in SHARES:
+        lower, upper = share_interval(first.mean / 100, first.count)
+        numbers = (first.mean, first.mean, 100 * lower, 100 * upper, math.nan)
+    elif name in RUNTIMES:
+        mean, lower, upper = runtime_interval(values)
+        numbers = (mean, mean, lower, upper, math.nan)
+    else:
+        last = estimate(100 * analysis.gaps.repaired.high[at]) if name == "gap" else first
+        lower, upper = np.clip([first.lower, last.upper], *quantity.span)
+        margin = float(np.maximum(first.margin, last.margin))
+        numbers = (first.mean, last.mean, lower, upper, margin)
+    if name == "infeasible":
+        return Mean(*numbers, first.count)
+    # A mean of nothing but charges says nothing of the solver.
+    own = outcomes.feasible[at] | (outcomes.repaired if name == "gap" else outcomes.violating)[at]
+    if math.isinf(first.mean) or not (own.any() or name in ("feasible", "runtime_s")):
+        numbers = (math.nan,) * 5
+    kinds = ("counted", "violating", "unanswered", "cut_off", "skipped")
+    return Mean(*numbers, *(int(getattr(outcomes, kind)[at].sum()) for kind in kinds))

@@ -1,4 +1,4 @@
-"""Solvers compared two at a time, on the instances that both have met."""
+"""Solvers compared two at a time, on the instances that both have taken."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from eea_bench.report.analyse.statistics import (
     holm,
     sample_means,
     signed_rank_p,
-    signed_rank_sum,
+    signed_ranks,
 )
 
 _MOST_SOLVERS_FOR_ALL_PAIRS = 25
@@ -32,6 +32,7 @@ class Pair:
     ties: int
     losses: int
     favoured: str
+    """The side of the test, which need not be that of the mean."""
     p_value: float
     adjusted_p_value: float = 1.0
 
@@ -53,8 +54,7 @@ def compare_pairs(order: Sequence[Standing], gaps: Floats, samples: Ints) -> lis
 
 def _pair(first: Standing, second: Standing, gaps: Floats, samples: Ints) -> Pair:
     differences = gaps[:, second.column] - gaps[:, first.column]
-    by_sample = sample_means(differences, samples)
-    leads = signed_rank_sum(by_sample, OPTIMALITY_GAP) >= 0
+    ranks = signed_ranks(sample_means(differences, samples), OPTIMALITY_GAP)
     return Pair(
         first=first.solver,
         second=second.solver,
@@ -62,6 +62,6 @@ def _pair(first: Standing, second: Standing, gaps: Floats, samples: Ints) -> Pai
         wins=int((differences > OPTIMALITY_GAP).sum()),
         ties=int((np.abs(differences) <= OPTIMALITY_GAP).sum()),
         losses=int((differences < -OPTIMALITY_GAP).sum()),
-        favoured="first" if leads else "second",
-        p_value=signed_rank_p(by_sample, OPTIMALITY_GAP),
+        favoured="first" if ranks.sum() >= 0 else "second",
+        p_value=signed_rank_p(ranks),
     )

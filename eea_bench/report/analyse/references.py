@@ -1,106 +1,159 @@
-"""What each instance's gaps are measured against, and the results that cannot all be true."""
+"""What an instance's gaps are measured against, and the results that cannot all be true."""
 
 import math
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, described
-from eea_bench.report.load.results import Results
+from eea_bench.model.problem.objectives import OPTIMALITY_GAP
+from eea_bench.report.load.run import Run, StoredInstance
 
 SHIPPED = "the shipped best-known answer"
-# No user's solver can have one of these names.
-_OWN_BOUNDS = (SHIPPED, "bnb", "brute-force", "dinkelbach", "eeauf", "log-convex", "milp")
+SUITE = "the suite"
+
+# An instance with one of these may have no feasible answer though the suite's own test passes it.
+_HARD_RULES = frozenset({"min-rate", "utilisation"})
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """A feasible value or an upper bound, and who gave it."""
+    """A feasible value, an upper bound or, as the bound −inf, that no answer is feasible."""
 
     value: float
     source: str
     exact: bool = False
     """Whether its source said that it had proven the optimum."""
+    checked: bool = False
+    """Whether it needs no solver's word."""
+    built_in: bool = True
+    repaired: bool = False
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return self.source + " (repaired)" * self.repaired
 
 
 @dataclass(frozen=True, slots=True)
 class Reference:
     """The optimum lies between `best` and `bound`."""
 
-    best: Finding | None = None
-    bound: Finding | None = None
-    proven: bool = False
-    contradictions: tuple[str, ...] = ()
-    notice: str | None = None
-    refuted: tuple[str, ...] = ()
+    best: Finding | None
+    bound: Finding | None
+    proven: bool
+    undecided: bool
+    """Whether no feasible answer is known, and there may be none."""
+    contradictions: tuple[str, ...]
+    refuted: tuple[str, ...]
     """The sources of the bounds in `contradictions`."""
-    on_trust: bool = False
-    """Whether `bound` is the word of a user's solver, which none of the suite's confirms."""
+    notice: str | None
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound is not None and self.bound.value == -math.inf
+
+    @property
+    def checked(self) -> bool:
+        return self.bound is not None and self.bound.checked
+
+    @property
+    def on_trust(self) -> bool:
+        """Whether `bound` is the word of a user's solver, and nothing of the suite confirms it."""
+        return self.bound is not None and not (self.bound.checked or self.bound.built_in)
 
 
-def reference_of(results: Results, row: int, discredited: Container[str] = ()) -> Reference:
-    """A bound that a feasible value refutes is reported and left out, as are the discredited."""
-    instance, name = results.instances[row], results.names[row]
-
-    def loss(value: float, reference: float) -> float:
-        return described(results.objective or "").gap(value, reference, instance.users)
-
-    best = max(_values(results, row), key=lambda each: (each.value, each.exact), default=None)
-    valid, contradictions, refuted = [], [], []
-    for bound in _bounds(results, row):
-        if best and loss(best.value, bound.value) < -OPTIMALITY_GAP:
-            contradictions.append(f"{name}: {_contradiction(best, bound)}")
-            refuted.append(bound.source)
-        elif bound.source not in discredited:
+def reference_of(
+    instance: StoredInstance, runs: Sequence[Run], name: str, discredited: Container[str] = ()
+) -> Reference:
+    """A refuted bound is reported and left out, as is an unchecked one of the discredited."""
+    best = max(_values(instance, runs), key=lambda each: (each.value, each.exact), default=None)
+    faults = [
+        (run.solver, f"the proof of {run.solver} does not hold: {run.proof_fault}")
+        for run in runs
+        if run.proof_fault
+    ]
+    valid = []
+    for bound in _bounds(instance, runs):
+        if best and _exceeds(instance, best.value, bound.value):
+            faults.append((bound.source, _contradiction(instance, best, bound)))
+        elif bound.checked or bound.source not in discredited:
             valid.append(bound)
-    tightest = min(valid, key=lambda each: each.value, default=None)
-    known, notice = instance.best_known, None
-    if best and known and loss(known.value, best.value) > OPTIMALITY_GAP:
-        notice = (
-            f"{name}: {best.source} found {best.value:.9g}, which beats the shipped best-known "
-            f"value, {known.value:.9g}"
-        )
-    proven = bool(best and tightest and loss(best.value, tightest.value) <= OPTIMALITY_GAP)
-    own = (each for each in valid if each.source.partition("[")[0].strip() in _OWN_BOUNDS)
-    on_trust = tightest is not None and not any(
-        loss(tightest.value, each.value) <= OPTIMALITY_GAP for each in own
-    )
+    tightest = _surest_of_the_tightest(instance, valid)
+    hard = any(_HARD_RULES.intersection(run.broken.split()) for run in runs)
     return Reference(
-        best, tightest, proven, tuple(contradictions), notice, tuple(refuted), on_trust
+        best=best,
+        bound=tightest,
+        proven=bool(best and tightest and _closes(instance, best.value, tightest.value)),
+        undecided=hard and not best and not (tightest and tightest.value == -math.inf),
+        contradictions=tuple(f"{name}: {text}" for _, text in faults),
+        refuted=tuple(source for source, _ in faults),
+        notice=_notice(instance, best, name),
     )
 
 
-def _values(results: Results, row: int) -> Iterator[Finding]:
-    for column, solver in enumerate(results.solvers):
-        if results.feasible[row, column]:
-            exact = results.status(row, column) == "optimal"
-            yield Finding(float(results["value"][row, column]), solver, exact)
-        elif not math.isnan(repaired := results["repaired_value"][row, column]):
-            yield Finding(float(repaired), f"{solver} (repaired)")
-    if known := results.instances[row].best_known:
+def _closes(instance: StoredInstance, value: float, bound: float) -> bool:
+    return value == bound or (
+        math.isfinite(value + bound) and instance.gap(value, bound) <= OPTIMALITY_GAP
+    )
+
+
+def _exceeds(instance: StoredInstance, value: float, bound: float) -> bool:
+    return bound == -math.inf or instance.gap(value, bound) < -OPTIMALITY_GAP
+
+
+def _values(instance: StoredInstance, runs: Sequence[Run]) -> Iterator[Finding]:
+    for run in runs:
+        if run.feasible:
+            yield Finding(run.value, run.solver, exact=run.status == "optimal")
+        elif not math.isnan(run.repaired_value):
+            yield Finding(run.repaired_value, run.solver, repaired=True)
+    if known := instance.best_known:
         yield Finding(known.value, SHIPPED)
 
 
-def _bounds(results: Results, row: int) -> Iterator[Finding]:
-    users = results.instances[row].users
-    for column, solver in enumerate(results.solvers):
-        value, bound = (float(results[name][row, column]) for name in ("value", "bound"))
-        exact = bool(results.feasible[row, column]) and results.status(row, column) == "optimal"
-        # To call a value optimal is to give it as a bound, whatever the record's `bound` holds.
-        if (
-            exact
-            and not described(results.objective or "").gap(value, bound, users) <= OPTIMALITY_GAP
-        ):
-            bound = value
-        if not math.isnan(bound):
-            yield Finding(bound, solver, exact)
-    known = results.instances[row].best_known
+def _bounds(instance: StoredInstance, runs: Sequence[Run]) -> Iterator[Finding]:
+    # The suite starts no solver on an instance that it finds infeasible itself.
+    for run in [each for each in runs if each.status == "infeasible" and each.runtime_s == 0][:1]:
+        yield Finding(-math.inf, SUITE, checked=True, reason=run.message)
+    for run in runs:
+        bound, exact = run.bound, run.feasible and run.status == "optimal"
+        if run.status == "infeasible" and run.runtime_s != 0:
+            bound = -math.inf
+        elif exact and not _closes(instance, run.value, bound):
+            bound = run.value  # To call a value optimal is to give it as a bound.
+        if not math.isnan(bound) and not run.proof_fault:
+            checked = run.bound_checked and (bound == run.bound or bound == -math.inf)
+            yield Finding(bound, run.solver, exact, checked, run.built_in, reason=run.message)
+    known = instance.best_known
     if known and known.bound is not None:
         yield Finding(known.bound, SHIPPED)
 
 
-def _contradiction(best: Finding, bound: Finding) -> str:
+def _surest_of_the_tightest(instance: StoredInstance, bounds: Sequence[Finding]) -> Finding | None:
+    """The least bound, under the name of the surest one that agrees with it."""
+    if not bounds:
+        return None
+    least = min(each.value for each in bounds)
+    agreeing = (each for each in bounds if _closes(instance, least, each.value))
+    surest = max(agreeing, key=lambda each: (each.checked, each.built_in, -each.value))
+    return replace(surest, value=least)
+
+
+def _contradiction(instance: StoredInstance, best: Finding, bound: Finding) -> str:
+    if bound.value == -math.inf:
+        return f"{bound} says that no answer is feasible, but {best} has one"
+    goal = instance.goal
+    noun, verb = ("cost", "is below the lower") if goal.is_cost else ("value", "exceeds the")
     found = (
-        f"the feasible value {best.value:.9g} of {best.source} exceeds the bound "
-        f"{bound.value:.9g} of {bound.source}"
+        f"the feasible {noun} {goal.shown(best.value):.9g} of {best} {verb} bound "
+        f"{goal.shown(bound.value):.9g} of {bound}"
     )
     return f"two exact solvers disagree: {found}" if best.exact and bound.exact else found
+
+
+def _notice(instance: StoredInstance, best: Finding | None, name: str) -> str | None:
+    known, shown = instance.best_known, instance.goal.shown
+    if not best or not known or _closes(instance, known.value, best.value):
+        return None
+    return (
+        f"{name}: {best} found {shown(best.value):.9g}, which beats the shipped best-known "
+        f"value, {shown(known.value):.9g}"
+    )

@@ -1,10 +1,10 @@
-"""One run that is stored nowhere, set against the bounds at hand."""
+"""One run that is stored nowhere, set against the bounds at hand. It needs no frame."""
 
 from dataclasses import dataclass
 
-from eea_bench.report.analyse.gaps import measure_gaps
+from eea_bench.report.analyse.gaps import gap_ends
 from eea_bench.report.analyse.references import reference_of
-from eea_bench.report.load.folder import results_of
+from eea_bench.report.load.run import Run, StoredInstance
 from eea_bench.report.wording import gap_text
 from eea_bench.run.record import Record
 
@@ -18,9 +18,8 @@ class Assessment:
 
 
 def assess(record: Record) -> Assessment:
-    results = results_of(record)
-    reference = reference_of(results, 0)
-    gap = measure_gaps(results, [reference]).plain
-    text = gap_text(gap.low.item(), gap.high.item())
-    known = reference.bound and record.feasible
-    return Assessment(text if known else None, reference.notice, reference.contradictions)
+    instance, run = StoredInstance.of(record), Run.of(record)
+    reference = reference_of(instance, [run], instance.name)
+    known = reference.bound and run.feasible
+    gap = gap_text(*gap_ends(instance, reference, run.value)) if known else None
+    return Assessment(gap, reference.notice, reference.contradictions)

@@ -11,6 +11,7 @@ from eea_bench.model.arrays import Floats, Ints
 
 RUNTIME_SHIFT_S = 0.01
 SIGNIFICANCE = 0.05
+_MOST_RANKS_COUNTED = 300  # Past this the normal approximation is as good.
 
 
 @dataclass(frozen=True)
@@ -66,25 +67,29 @@ def sample_means(values: Floats, samples: Ints) -> Floats:
     return np.bincount(samples[present], values[present])[counts > 0] / counts[counts > 0]
 
 
-def signed_rank_p(differences: Floats, tie: float) -> float:
-    """Wilcoxon's two-sided test. Differences of at most `tie` are ties, and are left out."""
-    from scipy.stats import wilcoxon
-
+def signed_ranks(differences: Floats, tie: float) -> Floats:
+    """Differences of at most `tie` are left out. Those of one size share their mean rank."""
     unequal = differences[np.abs(differences) > tie]
-    if unequal.size < 2:
-        return 1.0
-    # SciPy would try every permutation of a small sample with tied ranks, which takes seconds.
-    # Its exact table is then used as if there were no ties, rounded to the safe side.
-    method = "exact" if unequal.size <= 50 else "asymptotic"
-    return float(wilcoxon(unequal, method=method).pvalue)
+    # Rounded, since two differences that are equal on paper seldom are to the last bit.
+    _, group, counts = np.unique(np.abs(unequal).round(12), return_inverse=True, return_counts=True)
+    return np.sign(unequal) * (np.cumsum(counts) - (counts - 1) / 2)[group]
 
 
-def signed_rank_sum(differences: Floats, tie: float) -> float:
-    """Its sign is the side that the test favours, which need not be that of the mean."""
-    from scipy.stats import rankdata
+def signed_rank_p(ranks: Floats) -> float:
+    """Wilcoxon's two-sided test: the share of all choices of signs with as extreme a sum.
 
-    unequal = differences[np.abs(differences) > tie]
-    return float(np.sign(unequal) @ rankdata(np.abs(unequal)))
+    SciPy's permutation method tries them one by one, and samples past 13 ranks; its tables are
+    wrong with ties. Doubled ranks are whole, so a convolution counts them all.
+    """
+    if ranks.size > _MOST_RANKS_COUNTED:
+        return math.erfc(abs(ranks.sum()) / math.sqrt(2 * np.square(ranks).sum()))
+    doubled = np.rint(2 * np.abs(ranks)).astype(int)
+    chances = np.zeros(min(doubled[ranks > 0].sum(), doubled[ranks < 0].sum()) + 1)
+    chances[0] = 1.0
+    for rank in doubled.tolist():
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return min(2 * float(chances.sum()), 1.0)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -101,3 +106,17 @@ def shifted_geometric_mean(runtimes_s: Floats) -> float:
     if not known.size:
         return math.nan
     return RUNTIME_SHIFT_S * math.expm1(np.log1p(known / RUNTIME_SHIFT_S).mean())
+
+
+def runtime_interval(runtimes_s: Floats) -> tuple[float, float, float]:
+    """The shifted geometric mean, and a 95% interval that is a factor either side of it.
+
+    The factor is from the delta method. An interval of the shifted logarithms, shifted back,
+    would reach below zero for times shorter than the shift.
+    """
+    logs, mean_s = (
+        estimate(np.log1p(runtimes_s / RUNTIME_SHIFT_S)),
+        shifted_geometric_mean(runtimes_s),
+    )
+    factor = math.exp(logs.margin * (mean_s + RUNTIME_SHIFT_S) / mean_s) if mean_s > 0 else math.nan
+    return mean_s, mean_s / factor, mean_s * factor

@@ -24,6 +24,8 @@ def differences(analysis: Analysis, pairs: Sequence[Pair]) -> Iterator[Block]:
         sentences.append(
             "A drop's points count as one sample; pairs-by-point.csv tests each point alone."
         )
+    if any(each.skipped for each in analysis.standings):
+        sentences.append("An instance that either solver skipped is left out of their pair.")
     samples = max(each.advantage.count for each in pairs)
     if len(pairs) * 0.5 ** (samples - 1) >= SIGNIFICANCE:
         sentences.append(f"{samples} samples are too few for any difference to be significant.")
@@ -36,9 +38,9 @@ def differences(analysis: Analysis, pairs: Sequence[Pair]) -> Iterator[Block]:
     yield Paragraph(" ".join(sentences))
     yield Table(
         name="pairs",
-        caption="Paired differences of the gap, in percentage points",
+        caption="Paired differences of the charged gap, in percentage points",
         header=["First", "Second", "Advantage", "Wins, ties, losses", "p", "Significantly better"],
-        rows=[_row(each) for each in shown],
+        rows=[_row(analysis, each) for each in shown],
         text_columns=(0, 1, 5),
         key_columns=2,
         notes=[
@@ -49,11 +51,11 @@ def differences(analysis: Analysis, pairs: Sequence[Pair]) -> Iterator[Block]:
     )
 
 
-def _row(pair: Pair) -> list[str]:
+def _row(analysis: Analysis, pair: Pair) -> list[str]:
     p = pair.adjusted_p_value
     return [
-        pair.first,
-        pair.second,
+        analysis.names[pair.first],
+        analysis.names[pair.second],
         f"{percent(pair.advantage.mean)} ± {percent(pair.advantage.margin)}",
         f"{pair.wins}, {pair.ties}, {pair.losses}",
         "< 0.001" if p < 0.001 else number(p, 2),

@@ -15,12 +15,21 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class Formula:
+    """Never a user's text: `latex` is set as it is, between dollars."""
+
+    latex: str
+
+
+@dataclass(frozen=True)
 class Paragraph:
     text: str
     lead: str = ""
     """Words in bold before the text."""
     name: str | None = None
     """The stem of its LaTeX file, if it gets one."""
+    typeset: Sequence[str | Formula] = ()
+    """What its LaTeX file holds: the same with its mathematics."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +69,16 @@ class Table:
             text_columns=[new for new, old in enumerate(columns) if old in self.text_columns],
         )
 
+    def column_groups(self, fits: Callable[[list[int]], bool]) -> list[list[int]]:
+        """The columns of the parts into which it must be split. Each repeats the key columns."""
+        keys = list(range(self.key_columns))
+        groups = [keys]
+        for index in range(self.key_columns, len(self.header)):
+            if groups[-1] != keys and not fits([*groups[-1], index]):
+                groups.append(keys)
+            groups[-1] = [*groups[-1], index]
+        return groups
+
     def without(self, *titles: str) -> "Table":
         return self.only([index for index, title in enumerate(self.header) if title not in titles])
 
@@ -71,6 +90,8 @@ class Picture:
     title: str
     caption: str
     draw: Callable[["Figure"], None]
+    warning: str = ""
+    """Printed on the figure itself, so that it goes wherever the file goes."""
 
 
 Block = Heading | Paragraph | Bullets | Command | Table | Picture

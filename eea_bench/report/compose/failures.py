@@ -6,20 +6,23 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.analyse.references import SUITE, Finding
 from eea_bench.report.compose.document import Block, Heading, Paragraph, Table
-from eea_bench.report.load.results import Remark, Results
-from eea_bench.report.wording import NONE
+from eea_bench.report.load.results import Results
+from eea_bench.report.wording import NONE, shortened
 
 _MOST_RUNS = 100
 _MOST_CAUSES = 40
-_MOST_OUTAGES = 20
-_LONGEST_CAUSE = 400
-
-_NO_REMARK = Remark(None, None)
+_MOST_INFEASIBLE = 20
 
 
-def failures(results: Results) -> Iterator[Block]:
-    runs = [(row, column) for row, column in np.argwhere(results.unanswered).tolist()]
+def failures(analysis: Analysis) -> Iterator[Block]:
+    """Every error is listed, also of a solver that is not shown: it sets the exit status."""
+    results, outcomes = analysis.results, analysis.outcomes
+    shown = np.isin(np.arange(len(results.solvers)), analysis.columns)
+    listed = (outcomes.unanswered | outcomes.skipped) & shown | (results["status"] == "error")
+    runs = [(row, column) for row, column in np.argwhere(listed).tolist()]
     if not runs:
         return
     yield Heading("Runs without an answer")
@@ -32,47 +35,49 @@ def failures(results: Results) -> Iterator[Block]:
         )
     yield Table(
         header=["Instance", "Solver", "Status", "Cause", "Log"],
-        rows=[_row(results, *group[0], others=len(group) - 1) for group in groups],
+        rows=[_row(analysis, *group[0], others=len(group) - 1) for group in groups],
         text_columns=range(5),
     )
 
 
-def outages(results: Results) -> Iterator[Block]:
-    rows = np.flatnonzero(~results.solvable).tolist()
-    if not rows:
+def infeasible_instances(analysis: Analysis) -> Iterator[Block]:
+    found = [
+        [name, _shown_by(analysis, reference.bound), shortened(reference.bound.reason) or NONE]
+        for name, reference in zip(analysis.results.names, analysis.references, strict=True)
+        if reference.bound and reference.infeasible
+    ]
+    if not found:
         return
     yield Heading("Infeasible instances")
-    if len(rows) > _MOST_OUTAGES:
-        yield Paragraph(f"The first {_MOST_OUTAGES} of {len(rows):,}. All are in runs.csv.")
-    first = results.has_status("infeasible").argmax(axis=1).tolist()
-    yield Table(
-        header=["Instance", "Cause"],
-        rows=[
-            [results.names[row], results.remarks.get((row, first[row]), _NO_REMARK).message or NONE]
-            for row in rows[:_MOST_OUTAGES]
-        ],
-        text_columns=(0, 1),
-    )
+    if len(found) > _MOST_INFEASIBLE:
+        yield Paragraph(f"The first {_MOST_INFEASIBLE} of {len(found):,}. All are in runs.csv.")
+    header = ["Instance", "Shown by", "Cause"]
+    yield Table(header=header, rows=found[:_MOST_INFEASIBLE], text_columns=range(3))
+
+
+def _shown_by(analysis: Analysis, finding: Finding) -> str:
+    if finding.source == SUITE:
+        return SUITE
+    return f"{analysis.names[finding.source]} ({'checked' if finding.checked else 'not checked'})"
 
 
 def _by_cause(results: Results, runs: list[tuple[int, int]]) -> list[list[tuple[int, int]]]:
     """Solvers take turns, so that one with many causes hides no other."""
     causes: dict[int, dict[object, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        cause = (results.status(*run), results.remarks.get(run, _NO_REMARK).message)
-        causes[run[1]][cause].append(run)
+        causes[run[1]][results["status"][run], results["message"][run]].append(run)
     turns = chain.from_iterable(zip_longest(*(each.values() for each in causes.values())))
     shown = islice(filter(None, turns), max(_MOST_CAUSES, len(causes)))
     return sorted(shown, key=lambda group: group[0][::-1])
 
 
-def _row(results: Results, row: int, column: int, others: int) -> list[str]:
-    remark, status = results.remarks.get((row, column), _NO_REMARK), results.status(row, column)
-    cause = remark.message or ("no answer within the limit" if status == "time-limit" else NONE)
+def _row(analysis: Analysis, row: int, column: int, others: int) -> list[str]:
+    results = analysis.results
+    status, message, log = (results[name][row, column] for name in ("status", "message", "log"))
     return [
         results.names[row] + (f" and {others:,} more" if others else ""),
-        results.solvers[column],
+        analysis.names[results.solvers[column]],
         status,
-        cause if len(cause) <= _LONGEST_CAUSE else cause[:_LONGEST_CAUSE] + "…",
-        remark.log or NONE,
+        shortened(message) or ("no answer within the limit" if status == "time-limit" else NONE),
+        log or NONE,
     ]

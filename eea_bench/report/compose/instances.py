@@ -5,12 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.gaps import Span
-from eea_bench.report.analyse.references import SHIPPED, Finding
+from eea_bench.report.analyse.references import SHIPPED, Reference
 from eea_bench.report.compose.document import Block, Heading, Paragraph, Table
-from eea_bench.report.compose.summary import METRIC_TITLES, runtime_text
-from eea_bench.report.load.results import RUNTIME_SOURCES
-from eea_bench.report.wording import NONE, gap_text, number
+from eea_bench.report.compose.summary import power_metrics, runtime_text, service_metrics
+from eea_bench.report.wording import NONE, gap_text, lowered, number
 
 _MOST_INSTANCES = 40
 _MOST_RUNS = 300
@@ -22,14 +20,18 @@ def by_instance(analysis: Analysis) -> Iterator[Block]:
     rows: Sequence[int] = range(len(results.instances))
     yield Heading("By instance")
     if len(rows) > _MOST_INSTANCES:
-        hardness = np.nansum(analysis.gaps.charged.low, axis=1)
+        hardness = np.nansum(analysis.gaps.charged.low[:, analysis.columns], axis=1)
         rows = sorted(np.argsort(-hardness, kind="stable")[:_EXCERPT].tolist())
         yield Paragraph(
             f"The {_EXCERPT} of {len(results.instances):,} instances with the largest charged "
             "gaps. Every run is in runs.csv."
         )
+    value = analysis.quantities.get("value")
     yield Table(
-        header=["Instance", "Stations × users", "Measured against", "Best value", "Bound", "By"],
+        header=[
+            *("Instance", "Stations × users", "Measured against"),
+            *(f"Best {lowered(value.label) if value else 'value'}", "Bound", "By"),
+        ],
         rows=[_reference_row(analysis, row) for row in rows],
         text_columns=(0, 2, 5),
     )
@@ -37,96 +39,107 @@ def by_instance(analysis: Analysis) -> Iterator[Block]:
     yield Table(
         name="instances",
         caption="Gap by instance",
-        header=["Instance", *(results.solvers[column] for column in columns)],
+        header=["Instance", *map(analysis.name, analysis.standings)],
         rows=[
             [results.names[row], *(_outcome(analysis, row, column) for column in columns)]
             for row in rows
         ],
-        notes=["An answer that breaks thresholds has no gap; its violations are counted instead."]
-        * bool(results.violating[rows].any()),
+        notes=["An answer that breaks rules has no gap; the broken rules are counted instead."]
+        * bool((results["violations"][np.ix_(rows, columns)] > 0).any()),
     )
 
 
 def by_run(analysis: Analysis) -> Iterator[Block]:
-    results = analysis.results
-    runs = np.argwhere(results.done).tolist()
+    def runs_with(mask: np.ndarray) -> list[tuple[int, int]]:
+        found = np.argwhere(mask[:, analysis.columns]).tolist()
+        return [(row, analysis.columns[place]) for row, place in found]
+
+    runs = runs_with(analysis.outcomes.done)
     if len(runs) <= _MOST_RUNS:
         yield Heading("Every run")
-    elif runs := np.argwhere(results.violating).tolist():
-        yield Heading("Answers that break thresholds")
+    elif runs := runs_with(analysis.outcomes.violating):
+        yield Heading("Answers that break rules")
         if len(runs) > _MOST_INSTANCES:
             yield Paragraph(f"The first {_EXCERPT} of {len(runs):,}. All are in runs.csv.")
             del runs[_EXCERPT:]
     else:
         return
+    value = analysis.quantities.get("value")
+    title = value.label if value else "Value"
+    names = service_metrics(analysis) + power_metrics(analysis)
+    names = [name for name in names if analysis.quantities[name].label != title]
     table = Table(
         header=[
-            *("Instance", "Solver", "Status", "Value", "Gap", "Violations", "Repaired gap"),
-            *("Time (s)", *METRIC_TITLES.values()),
+            *("Instance", "Solver", "Status", title, "Gap", "Broken rules", "Repaired gap"),
+            *("Time (s)", *(analysis.quantities[name].column_title for name in names)),
         ],
-        rows=[_run_row(analysis, row, column) for row, column in runs],
+        rows=[_run_row(analysis, row, column, names) for row, column in runs],
         text_columns=(0, 1, 2),
     )
-    yield table if results.violating.any() else table.without("Repaired gap")
+    yield table if any(s.repaired for s in analysis.shown) else table.without("Repaired gap")
+
+
+def _kind(reference: Reference) -> str:
+    if reference.infeasible:
+        return "nothing: infeasible"
+    if reference.best is None:
+        return "nothing: no feasible answer is known"
+    if not reference.proven:
+        return "best known value, with " + ("its bound" if reference.bound else "no bound")
+    return "claimed optimum" if reference.on_trust else "proven optimum"
 
 
 def _reference_row(analysis: Analysis, row: int) -> list[str]:
-    results, reference = analysis.results, analysis.references[row]
-    instance = results.instances[row]
-    if not results.solvable[row]:
-        kind = "nothing: users in outage"
-    elif reference.best is None:
-        kind = "nothing: no feasible answer"
-    elif reference.proven:
-        kind = "proven optimum"
-    else:
-        kind = "best known value, with " + ("its bound" if reference.bound else "no bound")
-    claims = (reference.best, reference.bound)
-    sources = dict.fromkeys(each.source.replace(SHIPPED, "shipped") for each in claims if each)
+    instance, reference = analysis.results.instances[row], analysis.references[row]
+    findings = (reference.best, None if reference.infeasible else reference.bound)
+    sources = dict.fromkeys(
+        ("shipped" if each.source == SHIPPED else analysis.names[each.source])
+        + " (repaired)" * each.repaired
+        for each in findings
+        if each
+    )
+    checked = ", checked" * (reference.checked and not reference.infeasible)
     return [
-        results.names[row],
+        analysis.results.names[row],
         f"{instance.stations} × {instance.users}",
-        kind + "; CONTRADICTION" * bool(reference.contradictions),
-        *map(_claimed, claims),
+        _kind(reference) + checked + "; CONTRADICTION" * bool(reference.contradictions),
+        *(_value(instance.goal.shown(each.value)) if each else NONE for each in findings),
         "; ".join(sources) or NONE,
     ]
-
-
-def _claimed(claim: Finding | None) -> str:
-    return _value(claim.value) if claim else NONE
 
 
 def _value(value: float) -> str:
     return f"{value:.6f}" if abs(value) >= 1 else number(value, 7)
 
 
-def _gap(span: Span, row: int, column: int) -> str:
-    return gap_text(span.low[row, column], span.high[row, column])
+def _gap(analysis: Analysis, row: int, column: int) -> str:
+    return gap_text(analysis.gaps.every.low[row, column], analysis.gaps.every.high[row, column])
 
 
 def _outcome(analysis: Analysis, row: int, column: int) -> str:
     results = analysis.results
-    if results.feasible[row, column]:
-        return _gap(analysis.gaps.plain, row, column)
-    if results.violating[row, column]:
-        return f"violations: {results['violations'][row, column]:.0f}"
-    return results.status(row, column)
+    if results["feasible"][row, column]:
+        return _gap(analysis, row, column)
+    if analysis.references[row].infeasible:
+        return "infeasible"
+    if results["violations"][row, column] > 0:
+        return f"{results['violations'][row, column]:.0f} broken"
+    return results["status"][row, column] or "not run"
 
 
-def _run_row(analysis: Analysis, row: int, column: int) -> list[str]:
+def _run_row(analysis: Analysis, row: int, column: int, metrics: Sequence[str]) -> list[str]:
     results, at = analysis.results, (row, column)
-    status, violating = results.status(*at), results.violating[at]
-    repairable = not np.isnan(results["repaired_value"][at])
-    source = RUNTIME_SOURCES[int(results["runtime_source"][at])]
-    ran = status not in ("skipped", "infeasible")
+    feasible, violating = results["feasible"][at], results["violations"][at] > 0
+    ran = results["status"][at] != "skipped" and results["runtime_s"][at] != 0
     return [
         results.names[row],
-        results.solvers[column],
-        status,
-        _value(results["value"][at]) + " (raw)" * bool(violating),
-        _gap(analysis.gaps.plain, *at),
-        f"{results['violations'][at]:.0f}" if violating or results.feasible[at] else NONE,
-        _gap(analysis.gaps.repaired, *at) if repairable else NONE,
-        runtime_text(results["runtime_s"][at], source) if ran else NONE,
-        *(number(results[name][at]) for name in METRIC_TITLES),
+        analysis.names[results.solvers[column]],
+        results["status"][at],
+        _value(results.instances[row].goal.shown(results["value"][at]))
+        + " (raw)" * bool(violating),
+        _gap(analysis, *at) if feasible else NONE,
+        f"{results['violations'][at]:.0f}" if violating or feasible else NONE,
+        _gap(analysis, *at) if violating else NONE,
+        runtime_text(results["runtime_s"][at], results["runtime_source"][at]) if ran else NONE,
+        *(number(results[name][at]) for name in metrics),
     ]

@@ -1,4 +1,4 @@
-"""A sweep's curves as figures and tables, and its users in outage."""
+"""A sweep's curves as figures and tables, and its drops at each point."""
 
 import math
 from collections.abc import Iterator
@@ -7,66 +7,100 @@ from functools import partial
 import numpy as np
 
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.curves import RUNTIMES, Curves, Mean
+from eea_bench.report.analyse.curves import NO_SOLVER, RUNTIMES, SHARES, Curves, Mean, applies
+from eea_bench.report.compose import marks, rules
 from eea_bench.report.compose.charts import left_out
 from eea_bench.report.compose.document import Block, Heading, Paragraph, Picture, Table
-from eea_bench.report.figures.curves import draw_curves
-from eea_bench.report.load.grid import Grid, value_text
+from eea_bench.report.figures.curves import draw_panels
+from eea_bench.report.load.grid import DEFAULT_METRICS, Grid, value_text
 from eea_bench.report.wording import NONE, gap_text, number, percent, series
 
 _POLICIES = {
     "drop": " They are dropped before any solver runs, which raises the averages of the rest.",
     "relax": " Their thresholds are lifted before any solver runs.",
-    "keep": " They are kept, so a drop with any is infeasible and enters no average.",
+    "keep": " They are kept, so a drop with any is infeasible unless users may go unserved.",
 }
+_RULES = {
+    "gap": rules.REPAIRED_GAP,
+    "feasible": "A run without an answer is not feasible. Infeasible drops are left out.",
+    "infeasible": "A drop is infeasible if the suite or a solver has shown that no answer is "
+    "feasible. It enters no other curve.",
+    "violations": "A run without an answer counts one for each of its users.",
+    "runtime_s": "The mean is the shifted geometric one, over the runs that gave an answer or "
+    "reached the time limit.",
+    "charged_runtime_s": "The mean is the shifted geometric one, and a run without a feasible "
+    "answer counts as the time limit.",
+}
+_INTERVALS = {
+    "bands": ", with 95% intervals as shaded bands",
+    "bars": ", with 95% intervals as bars",
+    "none": "",
+}
+_ON_SLEEP = ("asleep", "power_saved_percent", "power_w", "network_ee")
+
+
+def _rule(curves: Curves) -> str:
+    return _RULES.get(curves.name) or rules.as_it_stands(curves.quantity)
+
+
+def _caveats(analysis: Analysis, curves: Curves) -> list[str]:
+    counts_sleep = curves.name == "value" and any(g.counts_sleep for g in analysis.results.goals)
+    sleeps = "asleep" in analysis.quantities and (counts_sleep or curves.name in _ON_SLEEP)
+    return [rules.SLEEP_CAVEAT] * sleeps
 
 
 def curve_picture(analysis: Analysis, grid: Grid, curves: Curves) -> Picture:
-    sentences = ["Means over the drops, with 95% intervals as shaded bands.", curves.metric.rule]
+    sentences = [f"Means over the drops{_INTERVALS[analysis.presentation.intervals or 'bands']}."]
     means = [mean for by_solver in curves.means.values() for mean in by_solver.values()]
-    if any(each.violating or each.unanswered for each in means):
-        sentences.append("A hollow marker is a point where not every run was feasible.")
-    if cut_off := [each.solver for each in analysis.standings if each.cut_off]:
-        sentences.append(f"Some runs of {series(cut_off)} reached the time limit.")
-    if curves.name == "gap" and not analysis.all_proven:
-        sentences.append(
-            "Lines are gaps to the best known values; a band reaches up to the gaps to the "
-            "bounds, and is left out where there are none."
-        )
+    faulty = any(each.violating or each.unanswered for each in means)
+    if faulty or curves.name in (*RUNTIMES, *SHARES):
+        sentences.append(_rule(curves))
+    if faulty and curves.name not in SHARES:
+        sentences.append("A point is left out where the mean would be of charges alone.")
+    if curves.name != "infeasible":
+        sentences += _remarks(analysis, curves)
     return Picture(
         name=_stem(curves),
-        title=f"{curves.metric.title} against {grid.x.meaning}",
-        caption=" ".join(sentences) + left_out(analysis),
-        draw=partial(draw_curves, analysis=analysis, grid=grid, panels=[curves]),
+        title=f"{curves.quantity.title} against {grid.x.meaning}",
+        caption=" ".join([*sentences, *_caveats(analysis, curves)]) + left_out(analysis),
+        draw=partial(draw_panels, analysis=analysis, grid=grid, panels=[curves]),
     )
 
 
+def _remarks(analysis: Analysis, curves: Curves) -> Iterator[str]:
+    if cut_off := series(analysis.name(each) for each in analysis.shown if each.cut_off):
+        yield f"Some runs of {cut_off} reached the time limit."
+    if skipped := series(analysis.name(each) for each in analysis.shown if each.skipped):
+        yield f"Drops skipped by {skipped} are left out of that solver's mean."
+    if curves.name != "feasible" and any(each.infeasible for each in analysis.references):
+        yield "Infeasible drops are left out, so not every point is over the same drops."
+    if curves.name == "gap" and not analysis.all_proven:
+        yield (
+            "Lines are gaps to the best known values; an interval reaches up to the gaps to the "
+            "bounds, and is left out where there are none."
+        )
+
+
 def curve_table(analysis: Analysis, grid: Grid, curves: Curves) -> Table:
-    solvers = analysis.results.solvers
     rows = [
         [
             *map(value_text, grid.settings_at(point).values()),
-            *(_cell(curves.name, by_solver[solver]) for solver in solvers),
+            *(_cell(curves.name, by_solver[solver]) for solver in curves.solvers),
         ]
         for point, by_solver in curves.means.items()
     ]
-    printed = "".join(cell for row in rows for cell in row)
-    notes = {
-        "±": "± gives the 95% interval.",
-        "†": "† Some answers break SINR thresholds.",
-        "‡": "‡ Some runs gave no answer.",
-        "§": "§ Some runs reached the time limit.",
-    }
-    used = [note for mark, note in notes.items() if mark in printed]
-    rule = [curves.metric.rule] * ("†" in printed or "‡" in printed)
+    printed = "".join(cell for row in rows for cell in row[len(grid.axes) :])
+    notes = ["± gives the 95% interval."] * ("±" in printed) + marks.notes_on(rows, len(grid.axes))
+    notes += [_rule(curves)] * (marks.VIOLATING in printed or marks.UNANSWERED in printed)
+    titles = {**analysis.names, NO_SOLVER: curves.quantity.label}
     return Table(
         name=_stem(curves),
-        caption=f"{curves.metric.label} against {grid.x.meaning}",
-        header=[*(axis.title for axis in grid.axes), *solvers],
+        caption=f"{curves.quantity.label} against {grid.x.meaning}",
+        header=[*(axis.title for axis in grid.axes), *(titles[each] for each in curves.solvers)],
         rows=rows,
         text_columns=(),
         key_columns=len(grid.axes),
-        notes=[" ".join([*used, *rule])] * bool(used),
+        notes=list(filter(None, [" ".join(notes + _caveats(analysis, curves))])),
     )
 
 
@@ -75,48 +109,61 @@ def _stem(curves: Curves) -> str:
 
 
 def _cell(metric: str, each: Mean) -> str:
+    if each.skipped and not each.drops:
+        return "skipped"
+    margin = "0"
     if math.isnan(each.mean):
-        return NONE
-    if metric == "feasible":
-        return f"{each.mean:.4g}"
-    if metric == "gap":
+        text = NONE
+    elif metric in SHARES:
+        return f"{each.mean:.4g}" + marks.SKIPPED * bool(each.skipped)
+    elif metric == "gap":
         text = gap_text(each.mean / 100, each.mean_high / 100).removesuffix("%")
-        margin = percent(each.margin / 100) if each.margin > 0 else "0"
+        margin = percent(each.margin / 100) if each.margin > 0 else margin
     else:
         text = number(each.mean, 2 if metric in RUNTIMES else 4)
-        margin = number(each.margin, 2) if each.margin > 0 else "0"
-    text += f" ± {margin}" * (margin != "0")
-    return (
-        text + "†" * bool(each.violating) + "‡" * bool(each.unanswered) + "§" * bool(each.cut_off)
-    )
+        margin = number(each.margin, 2) if each.margin > 1e-12 * abs(each.mean) else margin
+    counts = {
+        marks.VIOLATING: each.violating,
+        marks.UNANSWERED: each.unanswered,
+        marks.CUT_OFF: each.cut_off,
+        marks.SKIPPED: each.skipped,
+    }
+    return text + f" ± {margin}" * (margin != "0") + "".join(m for m, n in counts.items() if n)
 
 
-def outage_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
-    policy = (grid.study.scenario or {}).get("outage")
-    proven = np.array([each.proven for each in analysis.references])
-    solvable = analysis.results.solvable
-    yield Heading("Drops and users in outage")
-    yield Paragraph(
-        "A user in outage has no link that meets its threshold."
-        + (
-            ""
-            if "outage" in (axis.setting for axis in grid.axes)
-            else _POLICIES.get(str(policy), "")
+def missing_metrics(analysis: Analysis, grid: Grid) -> Iterator[Paragraph]:
+    """Those that the study asks for by name, and that its runs do not have."""
+    asked = () if grid.study.metrics == DEFAULT_METRICS else grid.study.metrics
+    missing = series(name for name in asked if not applies(analysis, name))
+    if missing and analysis.outcomes.counted.any():
+        yield Paragraph(
+            f"There is no curve of {missing}: no answer has it, or its unit differs between drops."
         )
-    )
-    table = Table(
+
+
+def drops_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
+    kinds = {
+        "Optimum proven": [each.proven for each in analysis.references],
+        "Bound checked": [each.checked and not each.infeasible for each in analysis.references],
+        "Infeasible drops": [each.infeasible for each in analysis.references],
+        "Feasibility unknown": [each.undecided for each in analysis.references],
+    }
+    counts = {"Drops": np.ones(len(analysis.references))} | {
+        title: np.array(flags) for title, flags in kinds.items() if any(flags) or "proven" in title
+    }
+    counts |= {"Users placed": grid.placed_users, "Users in outage": grid.outage_users}
+    swept = "outage" in (axis.setting for axis in grid.axes)
+    policy = "" if swept else _POLICIES.get(str((grid.study.scenario or {}).get("outage")), "")
+    yield Heading("Drops and users in outage")
+    yield Paragraph(f"A user in outage has no link that meets its threshold.{policy}")
+    yield Table(
         name="outage",
-        caption="Users in outage at each point",
-        header=[
-            *(axis.title for axis in grid.axes),
-            *("Drops", "Optimum proven", "Infeasible drops"),
-            *("Users placed", "Users in outage", "Share in outage"),
-        ],
+        caption="Drops, and users in outage, at each point",
+        header=[*(axis.title for axis in grid.axes), *counts, "Share in outage"],
         rows=[
             [
                 *map(value_text, grid.settings_at(point).values()),
-                *(str(count) for count in (rows.size, proven[rows].sum(), (~solvable[rows]).sum())),
-                *(f"{users[rows].sum():.0f}" for users in (grid.placed_users, grid.outage_users)),
+                *(f"{each[rows].sum():.0f}" for each in counts.values()),
                 percent(grid.outage_users[rows].sum() / max(grid.placed_users[rows].sum(), 1))
                 + "%",
             ]
@@ -126,4 +173,3 @@ def outage_section(analysis: Analysis, grid: Grid) -> Iterator[Block]:
         key_columns=len(grid.axes),
         notes=["Users are summed over the drops."],
     )
-    yield table.without("Infeasible drops") if solvable.all() else table

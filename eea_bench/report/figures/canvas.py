@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FORMATS = ("png", "pdf", "svg")
@@ -51,7 +52,9 @@ _STYLE: dict[str, Any] = {
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def render(draw: Callable[[Figure], None], formats: Sequence[str]) -> dict[str, bytes]:
+def render(
+    draw: Callable[[Figure], None], formats: Sequence[str], warning: str = ""
+) -> dict[str, bytes]:
     from matplotlib import style
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -62,6 +65,7 @@ def render(draw: Callable[[Figure], None], formats: Sequence[str]) -> dict[str, 
         figure = Figure(layout="constrained")
         canvas = FigureCanvasAgg(figure)
         draw(figure)
+        stamp(figure.axes[0], warning)
         canvas.draw()
         figure.set_layout_engine(None)  # Laying it out takes half the time; once is enough.
         image = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
@@ -75,6 +79,13 @@ def render(draw: Callable[[Figure], None], formats: Sequence[str]) -> dict[str, 
                 figure.savefig(buffer, format=ending, metadata=_UNDATED[ending])
             files[ending] = buffer.getvalue()
     return files
+
+
+def stamp(axes: Axes, warning: str) -> None:
+    if warning:
+        box = {"facecolor": "white", "edgecolor": "#D55E00", "alpha": 0.85}
+        text = axes.text(0.03, 0.5, warning, color="#D55E00", bbox=box, transform=axes.transAxes)
+        text.set(in_layout=False, zorder=10, fontweight="bold")
 
 
 @contextmanager

@@ -9,86 +9,182 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.curves import RUNTIMES, Curves
+from eea_bench.report.analyse.curves import NO_SOLVER, RUNTIMES, SHARES, Curves, Mean
 from eea_bench.report.analyse.standings import Standing
-from eea_bench.report.figures.looks import looks
-from eea_bench.report.figures.parts import gap_title, label, legend, plain_log_ticks
-from eea_bench.report.load.grid import Axis, Grid, Value, value_text
+from eea_bench.report.figures.looks import NEUTRAL, Look, looks
+from eea_bench.report.figures.markers import Points, plot_nested
+from eea_bench.report.figures.parts import (
+    add_entry,
+    add_hollow_entry,
+    gap_note,
+    gap_title,
+    label,
+    legend,
+    plain_log_ticks,
+    two_lines,
+)
+from eea_bench.report.load.grid import Axis, Grid, Value, WordedAxis, value_text
+from eea_bench.report.wording import capitalised, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SYMBOLS = {"antennas": "M", "streams": "S", "threshold_db": "τ"}
 _MOST_ACROSS = 3
+_MOST_AT_FULL_SHARE = 2
+_OTHERS = Look("#999999", "", ())
 
 
-def draw_curves(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence[Curves]) -> None:
+def plot_curve(axes: Axes, analysis: Analysis, grid: Grid, curves: Curves, value: Value) -> None:
+    """One panel: that of the series' `value`."""
+    points = _intervals(axes, analysis, grid, curves, value)
+    _x_axis(axes, grid.x, 1)
+    _y_axis(axes, curves)
+    plot_nested(axes, points, joined=True)
+    axes.set(xlabel=label(grid.x.title, 70), ylabel=two_lines(_y_title(analysis, curves), 38))
+    if grid.series:
+        axes.set_title(_series_title(grid.series, value, 60))
+    _entries(axes, analysis, curves)
+
+
+def draw_panels(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence[Curves]) -> None:
     """The first of `panels` is the main one; any other lies below it, at half the height."""
     count = len(grid.series_values)
-    across = 2 if count == 4 else min(count, _MOST_ACROSS)
-    bands = -(-count // across)
-    heights = [1.0, *[0.45] * (len(panels) - 1)] * bands
-    figure.set_figheight(0.45 + sum(heights) * (1.8 if bands == 1 else 1.3))
-    every = figure.subplots(len(heights), across, squeeze=False, height_ratios=heights)
+    bands = -(-count // _MOST_ACROSS)
+    # A band with fewer panels has wider ones, so that no place stays empty.
+    in_bands = np.array_split(np.arange(count), bands)
+    heights = [1.0, *[0.5] * (len(panels) - 1)] * bands
+    figure.set_figheight(0.45 + sum(heights) * (1.8 if bands == 1 else 1.35))
+    places = figure.add_gridspec(len(heights), 6, height_ratios=heights)
     for level, curves in enumerate(panels):
-        places = every[level :: len(panels)].ravel()
-        for index, (axes, value) in enumerate(zip(places, grid.series_values, strict=False)):
-            axes.sharey(places[0])
-            _panel(axes, analysis, grid, curves, value)
-            _x_axis(axes, grid.x, across)
-            axes.tick_params(labelleft=index % across == 0, labelbottom=level == len(panels) - 1)
-            if grid.series and level == 0:
-                axes.set_title(_series_title(grid.series, value))
-        for axes in places[count:]:
-            axes.remove()
-        _y_axis(list(places[::across]), analysis, curves, short=level > 0 or bands > 1)
-    figure.supxlabel(label(grid.x.title, 70))
-    standing = {each.solver: each for each in analysis.standings}
-    entries = [
-        (
-            _name(standing[solver], panels[0]),
-            look.line(standing[solver].feasible < standing[solver].runs),
-        )
-        for solver, look in looks(analysis).items()
+        drawn: list[tuple[Axes, list[Points]]] = []
+        for band, indices in enumerate(in_bands):
+            for place, index in enumerate(indices):
+                span, value = 6 // indices.size, grid.series_values[index]
+                at = places[band * len(panels) + level, place * span : (place + 1) * span]
+                axes = figure.add_subplot(at, sharey=drawn[0][0] if drawn else None)
+                drawn.append((axes, _intervals(axes, analysis, grid, curves, value)))
+                _x_axis(axes, grid.x, indices.size)
+                axes.tick_params(labelleft=place == 0, labelbottom=level == len(panels) - 1)
+                if grid.series and level == 0:
+                    axes.set_title(_series_title(grid.series, value, 60 // indices.size))
+                if place == 0:
+                    title = _y_title(analysis, curves, beside=panels[0] if level else None)
+                    axes.set_ylabel(two_lines(title, 14 if level else 34 if bands == 1 else 22))
+        _y_axis(drawn[0][0], curves)
+        for axes, points in drawn:
+            plot_nested(axes, points, joined=True)
+    if count == 1:
+        figure.axes[-1].set_xlabel(label(grid.x.title, 70))
+    else:
+        figure.supxlabel(label(grid.x.title, 70))
+    _entries(figure.axes[0], analysis, panels[0])
+    if any(_OTHERS in _lines(analysis, each).values() for each in panels[1:]):
+        add_entry(figure.axes[0], "All others (below)", _OTHERS.line())
+    legend(figure)
+
+
+def _at_full_share(analysis: Analysis, curves: Curves) -> list[Standing]:
+    """Many solvers that are always feasible are drawn as one."""
+    always = [
+        each for each in analysis.shown if each.always_feasible and each.runs and not each.skipped
     ]
-    legend(figure, entries)
+    always = [each for each in always if each.solver not in analysis.results.own_solvers]
+    return always if curves.name == "feasible" and len(always) > _MOST_AT_FULL_SHARE else []
 
 
-def _name(each: Standing, curves: Curves) -> str:
-    if each.rank and each.optimal == each.runs:
-        return f"{each.solver} (optimum)"
-    return each.solver + " (repaired)" * (curves.name == "gap" and each.violating > 0)
+def _lines(analysis: Analysis, curves: Curves) -> dict[str, Look]:
+    if curves.solvers == (NO_SOLVER,):
+        return {NO_SOLVER: NEUTRAL}
+    merged = [each.solver for each in _at_full_share(analysis, curves)]
+    apart = {solver: look for solver, look in looks(analysis).items() if solver not in merged}
+    return dict.fromkeys(merged[:1], _OTHERS) | apart
 
 
-def _series_title(axis: Axis, value: Value) -> str:
-    unit = f" {axis.unit}" * bool(axis.unit and value is not None)
-    return label(f"{_SYMBOLS.get(axis.setting, axis.setting)} = {_tick(value)}{unit}", 28)
+def _is_hollow(curves: Curves, mean: Mean) -> bool:
+    return curves.name not in SHARES and bool(mean.violating or mean.unanswered)
+
+
+def _intervals(
+    axes: Axes, analysis: Analysis, grid: Grid, curves: Curves, value: Value
+) -> list[Points]:
+    """Draws the intervals of one panel, and gives its points, which need the final limits."""
+    present = [(value, each) in curves.means for each in grid.x.values]
+    x = _positions(grid.x)[present]
+    at_points = [
+        curves.means[value, each] for each in grid.x.values if (value, each) in curves.means
+    ]
+    kind, found = analysis.presentation.intervals or "bands", []
+    for solver, look in _lines(analysis, curves).items():
+        means = [each[solver] for each in at_points]
+        y, lower, upper = np.array([(m.mean, m.lower, m.upper) for m in means]).reshape(-1, 3).T
+        # A point with no neighbour would have a band of no width.
+        joined = np.pad(np.isfinite(lower + upper), 1)
+        barred = joined[1:-1] & ((kind == "bars") | ~(joined[:-2] | joined[2:]))
+        if kind == "bands":
+            axes.fill_between(x, lower, upper, color=look.colour, alpha=0.16, linewidth=0)
+        if kind != "none" and barred.any():
+            reach = np.abs([y - lower, upper - y])[:, barred]
+            axes.errorbar(
+                x[barred],
+                y[barred],
+                reach,
+                fmt="none",
+                ecolor=look.colour,
+                lw=0.6,
+                capsize=1.5,
+                capthick=0.6,
+            )
+        found.append(Points(look, x, y, np.array([_is_hollow(curves, m) for m in means], bool)))
+        axes.update_datalim(np.column_stack([x, y]))
+    return found
+
+
+def _entries(axes: Axes, analysis: Analysis, curves: Curves) -> None:
+    standing, any_hollow = {each.solver: each for each in analysis.shown}, False
+    for solver, look in _lines(analysis, curves).items():
+        means = [each[solver] for each in curves.means.values() if np.isfinite(each[solver].mean)]
+        hollow = [_is_hollow(curves, each) for each in means]
+        any_hollow |= any(hollow)
+        if look is _OTHERS:
+            merged = series(map(analysis.name, _at_full_share(analysis, curves)))
+            add_entry(axes, label(merged) if len(merged) < 34 else "All others", look.line())
+        elif solver != NO_SOLVER:
+            note = _note(analysis, curves, standing[solver], means)
+            add_entry(axes, label(analysis.names[solver], 40) + note, look.line(all(hollow)))
+    if any_hollow:
+        add_hollow_entry(axes)
+
+
+def _note(analysis: Analysis, curves: Curves, each: Standing, means: Sequence[Mean]) -> str:
+    """What the drawn means hold beside the solver's own results."""
+    failed = any(mean.unanswered for mean in means)
+    if not means:
+        return " (no feasible answer)" if curves.name == "gap" else " (no result)"
+    if curves.name == "gap":
+        return gap_note(each.repaired, each.failed)
+    if curves.name == "value" and each.always_optimal and not analysis.on_trust:
+        return " (optimum)" * (analysis.names[each.solver] != "Optimum")
+    return " (failures as 0)" * (failed and curves.name in analysis.quantities)
+
+
+def _series_title(axis: WordedAxis, value: Value, longest: int) -> str:
+    text = _tick(value) + f" {axis.unit}" * bool(axis.unit and value is not None)
+    if axis.symbol:
+        return label(f"{axis.symbol} = {text}", longest)
+    meaning = label(capitalised(axis.meaning), 2 * longest)
+    if len(meaning) + len(text) + 2 <= longest:
+        return f"{meaning}: {label(text)}"
+    return f"{two_lines(meaning, longest + 2)}\n{label(text, longest)}"
 
 
 def _tick(value: Value) -> str:
-    return value_text(value).replace("-", "−")
+    text = value_text(value)
+    return text.replace("_", " ") if isinstance(value, str) else text.replace("-", "−")
 
 
 def _positions(axis: Axis) -> Floats:
     return np.array(axis.values if axis.is_numeric else range(len(axis.values)), dtype=float)
-
-
-def _panel(axes: Axes, analysis: Analysis, grid: Grid, curves: Curves, series: Value) -> None:
-    present = [(series, value) in curves.means for value in grid.x.values]
-    x = _positions(grid.x)[present]
-    points = [curves.means[series, v] for v in grid.x.values if (series, v) in curves.means]
-    for solver, look in looks(analysis).items():
-        means = [each[solver] for each in points]
-        y, lower, upper = np.array([(m.mean, m.lower, m.upper) for m in means]).reshape(-1, 3).T
-        hollow = np.array([bool(each.violating or each.unanswered) for each in means], dtype=bool)
-        if x.size > 1:
-            axes.fill_between(x, lower, upper, color=look.colour, alpha=0.16, linewidth=0)
-        else:
-            axes.vlines(x, lower, upper, color=look.colour, alpha=0.3, linewidth=6)
-        axes.plot(x, y, **{**look.line(), "marker": ""})
-        for is_hollow in (False, True):
-            axes.plot(x[hollow == is_hollow], y[hollow == is_hollow], **look.point(is_hollow))
 
 
 def _x_axis(axes: Axes, axis: Axis, across: int) -> None:
@@ -97,24 +193,35 @@ def _x_axis(axes: Axes, axis: Axis, across: int) -> None:
     if x.size > 2 and x[0] > 0 and steps.max() > 7 * steps.min() and x[-1] >= 10 * x[0]:
         axes.set_xscale("log")
         axes.minorticks_off()
-    axes.margins(x=0.08)
-    texts = [label(_tick(value), 12) for value in axis.values]
-    if axis.is_numeric and sum(len(text) + 1 for text in texts) > 57 / across:
+    axes.update_datalim(np.column_stack([x, x]), updatey=False)
+    axes.margins(x=0.08, y=0.07)
+    texts = [label(_tick(value), 14) for value in axis.values]
+    spread = np.log(x) if axes.get_xscale() == "log" else x
+    room = 57 / across * (np.diff(spread).min() / np.ptp(spread) if x.size > 1 else 1)
+    if axis.is_numeric and max(map(len, texts)) + 1 > 1.25 * room:
         if axes.get_xscale() == "log":
+            axes.autoscale_view()
             plain_log_ticks(axes.xaxis)
     else:
         axes.set_xticks(x, texts)
 
 
-def _y_axis(leftmost: Sequence[Axes], analysis: Analysis, curves: Curves, short: bool) -> None:
-    title = curves.metric.label
-    if curves.name in RUNTIMES:
-        leftmost[0].set_yscale("log")
-        plain_log_ticks(leftmost[0].yaxis)
-    elif curves.name == "feasible":
-        leftmost[0].set(ylim=(-10, 110), yticks=[0, 50, 100])
-        title = "Feasible (%)" if short else title
-    elif curves.name == "gap" and not short:
-        title = gap_title(analysis)
-    for axes in leftmost:
-        axes.set_ylabel(title)
+def _y_axis(axes: Axes, curves: Curves) -> None:
+    if curves.name in RUNTIMES and any(
+        m.mean > 0 for at in curves.means.values() for m in at.values()
+    ):
+        axes.set_yscale("log")
+        axes.autoscale_view()
+        plain_log_ticks(axes.yaxis)
+    elif curves.name in SHARES:
+        axes.set(ylim=(-10, 110), yticks=[0, 50, 100])
+
+
+def _y_title(analysis: Analysis, curves: Curves, beside: Curves | None = None) -> str:
+    if curves.name == "gap":
+        return gap_title(analysis)
+    if curves.name == "feasible" and beside and beside.name == "gap":
+        return "Feasible before repair (%)"
+    if curves.name == "charged_runtime_s":
+        return "Runtime, with failures as the time limit (s)"
+    return label(curves.quantity.label, 70)

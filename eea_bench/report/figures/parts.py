@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,17 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
+Plot = Callable[["Axes", Analysis], None]
+"""Draws on any axes, and leaves the entries of its legend there."""
+
 _LEGEND_ROW_IN = 0.14
+_LEGEND_WIDTH_PT = 246
+
+
+def alone(figure: Figure, plot: Plot, analysis: Analysis, height_in: float) -> None:
+    figure.set_figheight(height_in)
+    plot(figure.subplots(), analysis)
+    legend(figure)
 
 
 @cache
@@ -30,40 +40,58 @@ def _glyphs() -> frozenset[int]:
 
 def label(text: str, longest: int = 44) -> str:
     """A user's text on one line. What the fonts lack is spelled as its code point."""
+    from matplotlib import rcParams
+
     text = "".join(
         each if each.isascii() or ord(each) in _glyphs() else f"[U+{ord(each):04X}]"
         for each in printable(text)
     )
     # The points of a grid differ at the end, so it is the middle that goes.
     kept = longest // 2
-    return text if len(text) <= longest else f"{text[: kept - 1]}…{text[-kept:]}"
+    text = text if len(text) <= longest else f"{text[: kept - 1]}…{text[-kept:]}"
+    return text.replace("$", r"\$") if rcParams["text.parse_math"] else text
 
 
-def legend(figure: Figure, entries: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
-    """Above the axes, where it hides nothing. The figure grows to make room."""
-    from matplotlib.lines import Line2D
+def two_lines(title: str, longest: int) -> str:
+    """An axis title that is too long for one line breaks before its unit, or near its middle."""
+    spaces = [at for at, character in enumerate(title) if character == " "]
+    if len(title) <= longest or not spaces:
+        return title
+    at = title.rfind(" (")
+    if not 0 < at <= longest:
+        at = min(spaces, key=lambda each: abs(2 * each - len(title)))
+    return f"{title[:at]}\n{title[at + 1 :]}"
 
-    if not entries:
+
+def add_entry(axes: Axes, text: str, keywords: Mapping[str, Any]) -> None:
+    """For the legend. Matplotlib would hide a label with a leading underscore."""
+    axes.plot([], [], label=" " * text.startswith("_") + text, **keywords)
+
+
+def add_hollow_entry(axes: Axes) -> None:
+    hollow = {"marker": "o", "color": "#777777", "markerfacecolor": "white", "linestyle": "none"}
+    add_entry(axes, "Hollow: not always feasible", hollow)
+
+
+def legend(figure: Figure) -> None:
+    """The entries of the first axes, above all of them, where they hide nothing."""
+    handles, texts = figure.axes[0].get_legend_handles_labels()
+    if not texts:
         return
-    texts = [label(text) for text, _ in entries]
-    rows = next((rows for rows in range(1, len(texts)) if _fits(texts, rows)), len(texts))
-    plain = all(keywords["linestyle"] == "none" for _, keywords in entries)
-    handles = [Line2D([], [], **keywords) for _, keywords in entries]
-    box = figure.legend(
-        handles,
-        ["-"] * len(texts),
-        loc="outside upper center",
-        handlelength=1.0 if plain else 2.8,
-        ncols=math.ceil(len(texts) / rows),
-    )
-    for shown, text in zip(box.get_texts(), texts, strict=True):
-        shown.set_text(text)  # Given at once, a name with a leading underscore would be hidden.
+    plain = all(each.get_linestyle() == "None" for each in handles)  # type: ignore[attr-defined]
+    length = 1.0 if plain else 2.6
+    across = max(n for n in range(1, len(texts) + 1) if n == 1 or _fits(texts, n, length))
+    rows = math.ceil(len(texts) / across)
+    fewest = math.ceil(len(texts) / rows)
+    across = fewest if _fits(texts, fewest, length) else across
+    figure.legend(handles, texts, loc="outside upper center", handlelength=length, ncols=across)
     figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * rows)
 
 
-def _fits(texts: Sequence[str], rows: int) -> bool:
-    columns = np.array_split([len(text) for text in texts], math.ceil(len(texts) / rows))
-    return bool(sum(34 + 3.5 * column.max() for column in columns) <= 255)
+def _fits(texts: Sequence[str], across: int, handle_length: float) -> bool:
+    columns = np.array_split([len(text) for text in texts], across)
+    widths_pt = (8 * (handle_length + 1.5) + 3.55 * column.max() for column in columns)
+    return bool(sum(widths_pt) - 8 <= _LEGEND_WIDTH_PT)
 
 
 def plain_log_ticks(axis: Axis) -> None:
@@ -77,9 +105,11 @@ def plain_log_ticks(axis: Axis) -> None:
 
 
 def _decimal(value: float) -> str:
-    if not 0.9e-4 < value < 1.1e5:
-        return np.format_float_scientific(value, 2, trim="-", exp_digits=1).replace("-", "−")
-    return np.format_float_positional(value, 3, fractional=False, trim="-")
+    if 0.9e-4 < value < 1.1e5:
+        return np.format_float_positional(value, 3, fractional=False, trim="-")
+    digits, _, power = np.format_float_scientific(value, 2, trim="-").partition("e")
+    raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{digits}×10{raised}".removeprefix("1×")
 
 
 def gap_axis(axes: Axes, direction: str, gaps_percent: Iterable[float]) -> None:
@@ -90,8 +120,15 @@ def gap_axis(axes: Axes, direction: str, gaps_percent: Iterable[float]) -> None:
     axis = getattr(axes, f"{direction}axis")
     axis.set_ticks(ticks, [f"{each:g}" for each in ticks])
     axis.set_ticks([], minor=True)
-    axes.set(**{f"{direction}lim": (-0.025, top)})
+    axes.set(**{f"{direction}lim": (-0.035, top)})
 
 
 def gap_title(analysis: Analysis) -> str:
-    return f"Gap to the {'optimum' if analysis.all_proven else 'best known value'} (%)"
+    optimum = "claimed optimum" if analysis.on_trust else "optimum"
+    return f"Gap to the {optimum if analysis.all_proven else 'best known value'} (%)"
+
+
+def gap_note(repaired: int, failed: int) -> str:
+    """What a solver's mean gap holds beside its own feasible answers."""
+    notes = ["repaired"] * bool(repaired) + ["failures as 100%"] * bool(failed)
+    return f" ({'; '.join(notes)})" if notes else ""

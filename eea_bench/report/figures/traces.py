@@ -7,44 +7,89 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eea_bench.model.problem.objectives import OBJECTIVES, described
+from eea_bench.model.problem.objectives.base import efficiency_unit
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.figures.looks import Look, drawn, looks
-from eea_bench.report.figures.parts import label
+from eea_bench.report.analyse.quantities import quantity_title
+from eea_bench.report.figures.looks import NEUTRAL, Look, looks
+from eea_bench.report.figures.parts import label, two_lines
+from eea_bench.report.names import meaning_and_unit
+from eea_bench.report.wording import capitalised, with_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 6
-_UNITS = {"F": "bit/J/Hz", "G": "bit/J/Hz", "log-ee": "ln bit/J/Hz"}
+_MOST_MARKED = 20
+# Series of the built-in solvers.
+_NO_CONVERGENCE = ("bias_db", "applications")
+_OBJECTIVE_VALUES = ("value", "incumbent")
+_OF_THE_PAPER = {"F": "Objective F", "G": "Inner objective G"}
 
 
 def traced(analysis: Analysis) -> list[str]:
-    solvers = [each.solver for each in sorted(drawn(analysis), key=lambda each: each.column)]
-    return [solver for solver in solvers if solver in analysis.results.traces][:_MOST_PANELS]
+    """The user's own solvers come first, so that none is left out."""
+    own, traces = analysis.results.own_solvers, analysis.results.traces
+    solvers = [each for each in looks(analysis) if each in traces]
+    solvers = [
+        each for each in solvers if each in own or traces[each].series not in _NO_CONVERGENCE
+    ]
+    return sorted(solvers, key=lambda each: each not in own)[:_MOST_PANELS]
 
 
-def series_title(series: str) -> str:
-    return f"{series} ({_UNITS[series]})" if series in _UNITS else label(series, 18)
+def series_title(series: str, rate_unit: str | None, built_in: bool = True) -> str:
+    if built_in and series in _OF_THE_PAPER:
+        return with_unit(_OF_THE_PAPER[series], efficiency_unit(rate_unit))
+    if series in OBJECTIVES and not (goal := described(series)).is_cost:
+        return with_unit(goal.quantity, goal.unit(rate_unit))
+    meaning, unit = meaning_and_unit(
+        {"value": "traced value", "dual": "dual value"}.get(series, series)
+    )
+    return label(with_unit(capitalised(meaning), unit), 30)
 
 
-def plot_trace(axes: Axes, values: Sequence[float | None], look: Look) -> None:
+def plot_series(axes: Axes, values: Sequence[float | None], look: Look) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    every = max(len(values) // 12, 1)
-    # Solid, since dashes turn a curve that oscillates into a blur.
-    keywords = {**look.point(), "linestyle": "-", "ms": 2.5, "linewidth": 0.6, "markevery": every}
+    # Every point is marked, or none: a stride would land on the peaks of an oscillation.
+    marker = look.marker if len(values) <= _MOST_MARKED else ""
+    keywords = {**look.line(), "linestyle": "-", "marker": marker}  # Dashes would blur it.
+    keywords["linewidth"] *= 0.7
     axes.plot(np.arange(len(values)) + 1, np.array(values, dtype=float), **keywords)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
 
+def plot_trace(axes: Axes, analysis: Analysis, solver: str) -> None:
+    trace, built_in = analysis.results.traces[solver], solver not in analysis.results.own_solvers
+    goal, look = trace.instance.goal, looks(analysis).get(solver, NEUTRAL)
+    title, sign = series_title(trace.series, trace.instance.rate_unit, built_in), 1.0
+    if built_in and trace.series in _OBJECTIVE_VALUES:
+        title = label(with_unit(quantity_title(goal), goal.unit(trace.instance.rate_unit)), 50)
+        sign = goal.shown(1.0)
+    values = sign * np.array(trace.values, dtype=float)
+    if trace.times_s is None:
+        plot_series(axes, values.tolist(), look)
+    else:
+        times_s = np.array(trace.times_s, dtype=float)
+        axes.step(times_s, values, where="post", color=look.colour)
+        if trace.bounds:
+            bounds = sign * np.array(trace.bounds, dtype=float)
+            axes.step(times_s, bounds, ":", where="post", color=look.colour, label="Bound")
+            axes.legend(loc="center right", handlelength=1.2)
+    axes.set(
+        xlabel="Iteration" if trace.times_s is None else "Time (s)", ylabel=two_lines(title, 20)
+    )
+    axes.set_title(label(analysis.names[solver], 30))
+
+
 def draw_traces(figure: Figure, analysis: Analysis) -> None:
-    """A panel for each solver, since each traces a quantity of its own."""
-    solvers, look = traced(analysis), looks(analysis)
-    columns = min(len(solvers), 2)
-    rows = -(-len(solvers) // columns)
-    figure.set_figheight(0.2 + 1.25 * rows)
+    """A panel for each solver, since each traces a quantity of its own. An odd one is wider."""
+    solvers = traced(analysis)
+    rows = -(-len(solvers) // 2)
+    figure.set_figheight(0.35 + 1.3 * rows)
+    places = figure.add_gridspec(rows, 2)
     for index, solver in enumerate(solvers):
-        axes, trace = figure.add_subplot(rows, columns, index + 1), analysis.results.traces[solver]
-        plot_trace(axes, trace.values, look[solver])
-        axes.set(xlabel="Iteration", ylabel=series_title(trace.series), title=label(solver, 26))
+        row, column = divmod(index, 2)
+        across = slice(None) if index == len(solvers) - 1 and column == 0 else column
+        plot_trace(figure.add_subplot(places[row, across]), analysis, solver)

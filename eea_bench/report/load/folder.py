@@ -1,7 +1,7 @@
 """Streams the records of a folder into `Results`. Their order in the file changes nothing."""
 
+import json
 import logging
-import sys
 from array import array
 from collections import defaultdict
 from pathlib import Path
@@ -9,36 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from eea_bench.formats.results_folder import RESULTS
-from eea_bench.model.arrays import Ints
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.problem.metrics import RATE_QUANTILE_LEVELS
-from eea_bench.model.problem.objectives import as_objective
-from eea_bench.report.load.results import (
-    METRICS,
-    RATE_EDGES,
-    RUNTIME_SOURCES,
-    STATUSES,
-    Remark,
-    Results,
-    StoredInstance,
-    Trace,
-)
+from eea_bench.model.problem.objectives import described
+from eea_bench.report.load.metrics import METRICS, metric_values
+from eea_bench.report.load.results import Results, Trace
+from eea_bench.report.load.run import Run, StoredInstance
 from eea_bench.run.manifest import Manifest, read_manifest
 from eea_bench.run.record import Environment, Record
 from eea_bench.run.records_file import read_records
 
 logger = logging.getLogger(__name__)
 
-_COPIED = (
-    "value",
-    "violations",
-    "feasible",
-    "bound",
-    "runtime_s",
-    "repaired_value",
-    "time_limit_s",
-)
-_COLUMNS = ("status", "runtime_source", *_COPIED, *METRICS)
+_NO_RATES = (0.0,) * RATE_QUANTILE_LEVELS.size
+_KINDS = {name: object if kind is str else kind for name, kind in Run.__annotations__.items()}
 
 
 def load_results(folder: Path) -> Results:
@@ -49,11 +33,11 @@ def load_results(folder: Path) -> Results:
     with located(folder / RESULTS):
         if not collector.objectives and manifest is None:
             raise InputError("holds no run record")
-        if len(collector.objectives) > 1:
-            mixed = " and ".join(sorted(collector.objectives))
-            raise InputError(f"mixes the objectives {mixed}; a report needs one")
-        for objective in collector.objectives:
-            as_objective(objective)
+        for objectives in collector.objectives.values():
+            if len(objectives) > 1:
+                mixed = " and ".join(sorted(objectives))
+                raise InputError(f"mixes the objectives {mixed}; a report needs one")
+            described(*objectives)
     if collector.repeated:
         logger.warning(
             "%s: left out %d records that repeat a solver on an instance",
@@ -63,102 +47,85 @@ def load_results(folder: Path) -> Results:
     return collector.results(manifest)
 
 
-def results_of(record: Record) -> Results:
-    """One run that is stored nowhere."""
-    collector = _Collector()
-    collector.add(record)
-    return collector.results(None)
-
-
 class _Collector:
     def __init__(self) -> None:
-        self.objectives: set[str] = set()
+        self.objectives: dict[str, set[str]] = defaultdict(set)
+        """By the point of a sweep, which may vary the objective."""
         self.repeated = 0
         self._instances: dict[tuple[str, str], StoredInstance] = {}
-        self._runs: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
-        self._numbers = array("d")
-        self._remarks: dict[int, Remark] = {}
-        self._rates: dict[str, Ints] = defaultdict(lambda: np.zeros(RATE_EDGES.size + 1, int))
+        self._lines: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
+        self._runs: list[Run] = []
+        self._metrics, self._quantiles = array("d"), array("f")
         self._traces: dict[str, Trace] = {}
-        self._limits: set[tuple[float, int, int]] = set()
+        self._limits: set[tuple[float, int, int, int]] = set()
         self._environments: list[Environment] = []
 
     def add(self, record: Record) -> None:
-        self.objectives.add(record.objective)
-        key = (record.instance, record.instance_digest)
-        if record.solver in self._runs[key]:
+        self.objectives[json.dumps(record.tags.get("point"))].add(record.objective)
+        key, run = (record.instance, record.instance_digest), Run.of(record)
+        if run.solver in self._lines[key]:
             self.repeated += 1
             return
-        run = self._runs[key][sys.intern(record.solver)] = len(self._numbers) // len(_COLUMNS)
-        self._numbers.extend(_numbers(record))
-        if record.message or record.log:
-            self._remarks[run] = Remark(record.message and sys.intern(record.message), record.log)
-        self._limits.add((record.time_limit_s, record.memory_limit_mib, record.seed))
+        self._lines[key][run.solver] = len(self._runs)
+        self._runs.append(run)
+        self._metrics.extend(metric_values(record.metrics, record.users).values())
+        rates = record.metrics.rate_quantiles if record.metrics else ()
+        self._quantiles.extend(rates if len(rates) == len(_NO_RATES) else _NO_RATES)
+        limits = record.time_limit_s, record.memory_limit_mib, record.seed, record.threads
+        self._limits.add(limits)
         if record.environment not in self._environments:
             self._environments.append(record.environment)
-        self._add_instance(key, record)
-        self._add_rates(record)
-        self._add_trace(record)
-
-    def _add_instance(self, key: tuple[str, str], record: Record) -> None:
         # Runs that were reused may have seen an earlier best-known value than the others.
-        known = self._instances.get(key)
-        if known is None or _strength(record) > _strength(known):
-            size = (record.stations, record.users)
-            self._instances[key] = StoredInstance(
-                *key, *size, record.position, record.tags, record.best_known
-            )
+        if key not in self._instances or _strength(record) > _strength(self._instances[key]):
+            self._instances[key] = StoredInstance.of(record)
+        self._add_trace(record, self._instances[key])
 
-    def _add_rates(self, record: Record) -> None:
-        if record.metrics:
-            bins = RATE_EDGES.searchsorted(record.metrics.rate_quantiles)
-            np.add.at(self._rates[record.solver], bins, record.users)
-        elif record.status != "infeasible":
-            self._rates[record.solver][0] += record.users * RATE_QUANTILE_LEVELS.size
-
-    def _add_trace(self, record: Record) -> None:
+    def _add_trace(self, record: Record, instance: StoredInstance) -> None:
         kept = self._traces.get(record.solver)
         precedence = (-record.users, record.position, record.instance_digest)
-        if record.trace and (kept is None or precedence < kept.precedence):
-            series, values = next(iter(record.trace.items()))
-            if len(values) > 1:
-                self._traces[record.solver] = Trace(precedence, record.instance, series, values)
+        trace = record.trace or {}
+        series = next((name for name in trace if name != "time_s"), None)
+        if series is None or (kept is not None and kept.precedence <= precedence):
+            return
+        if sum(value is not None for value in trace[series]) > 1:
+            beside = {
+                k: v for k, v in trace.items() if k != series and len(v) == len(trace[series])
+            }
+            self._traces[record.solver] = Trace(
+                precedence,
+                instance,
+                series,
+                trace[series],
+                beside.get("time_s"),
+                beside.get("bound"),
+            )
 
     def results(self, manifest: Manifest | None) -> Results:
+        import pandas as pd
+
         instances = sorted(self._instances.values(), key=lambda s: (s.position, s.name, s.digest))
         listed = [each.label for each in manifest.solvers] if manifest else []
-        met = {solver for runs in self._runs.values() for solver in runs}
-        solvers = list(dict.fromkeys([*listed, *sorted(met)]))
-        # Run −1 is a row of NaN, for the runs that are not done.
-        self._numbers.extend([np.nan] * len(_COLUMNS))
-        numbers = np.frombuffer(self._numbers).reshape(-1, len(_COLUMNS))
-        places = np.array(
-            [[self._runs[s.name, s.digest].get(each, -1) for each in solvers] for s in instances],
-            dtype=int,
-        ).reshape(len(instances), len(solvers))
-        remarked = np.argwhere(np.isin(places, list(self._remarks))).tolist()
+        solvers = list(dict.fromkeys([*listed, *sorted({run.solver for run in self._runs})]))
+        placed = [
+            (row, column, lines[solver])
+            for row, each in enumerate(instances)
+            for lines in [self._lines[each.name, each.digest]]
+            for column, solver in enumerate(solvers)
+            if solver in lines
+        ]
+        row, column, line = np.array(placed, dtype=int).reshape(-1, 3).T
+        runs = pd.DataFrame([self._runs[at] for at in line], columns=Run._fields).astype(_KINDS)
+        metrics = np.array(self._metrics).reshape(-1, len(METRICS))[line]
         return Results(
             manifest=manifest,
-            objective=min(self.objectives, default=None),
             instances=instances,
             solvers=solvers,
-            columns={name: numbers[places, index] for index, name in enumerate(_COLUMNS)},
-            remarks={(i, j): self._remarks[places[i, j]] for i, j in remarked},
-            rate_counts=dict(self._rates),
+            runs=runs.assign(row=row, column=column, **dict(zip(METRICS, metrics.T, strict=True))),
+            rate_quantiles=np.array(self._quantiles).reshape(-1, len(_NO_RATES))[line],
             traces=self._traces,
             limits=sorted(self._limits),
             environments=sorted(self._environments, key=repr),
         )
-
-
-def _numbers(record: Record) -> list[float]:
-    numbers = [
-        STATUSES.index(record.status),
-        RUNTIME_SOURCES.index(record.runtime_source),
-        *(getattr(record, name) for name in _COPIED),
-        *(getattr(record.metrics, name, None) for name in METRICS),
-    ]
-    return [np.nan if number is None else number for number in numbers]
 
 
 def _strength(holder: Record | StoredInstance) -> tuple[float, float]:

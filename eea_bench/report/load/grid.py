@@ -13,11 +13,15 @@ from eea_bench.formats.results_folder import MANIFEST
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.errors import located
 from eea_bench.report.load.results import Results
+from eea_bench.report.names import meaning_and_unit
+from eea_bench.report.wording import capitalised, with_unit
 from eea_bench.scenario.settings import Scenario
 
 Value = bool | int | float | str | None
 DEFAULT_METRICS = ("gap", "mean_rate", "jain_index", "network_ee")
 
+_SYMBOLS = {"antennas": "M", "streams": "S", "threshold_db": "τ"}
+# For a manifest that does not word its axes, as none of version 1 does.
 _ABOUT: dict[str, Mapping[str, Any]] = {each.name: each.metadata for each in fields(Scenario)}
 
 
@@ -31,6 +35,12 @@ class DropTags(msgspec.Struct, frozen=True):
     outage_users: int
 
 
+class AxisWords(msgspec.Struct, frozen=True):
+    meaning: str = ""
+    unit: str | None = None
+    symbol: str = ""
+
+
 class StoredStudy(msgspec.Struct, frozen=True):
     """What a report reads of the study in a manifest."""
 
@@ -39,6 +49,8 @@ class StoredStudy(msgspec.Struct, frozen=True):
     seed: int | None = None
     drops: int | None = None
     scenario: dict[str, Any] | None = None
+    description: str = ""
+    axes: dict[str, AxisWords] = {}
     is_paper: bool = False
 
 
@@ -48,36 +60,34 @@ class Axis:
     values: tuple[Value, ...]
 
     @property
-    def meaning(self) -> str:
-        """A noun. Only a number's own meaning is one."""
-        about = _ABOUT.get(self.setting, {})
-        return str(about["meaning"]) if "span" in about else self.setting.replace("_", " ")
+    def is_numeric(self) -> bool:
+        return all(type(each) in (int, float) for each in self.values)
 
-    @property
-    def unit(self) -> str:
-        return str(_ABOUT.get(self.setting, {}).get("unit", ""))
+
+@dataclass(frozen=True)
+class WordedAxis(Axis):
+    meaning: str
+    """A noun."""
+    unit: str
+    symbol: str
 
     @property
     def title(self) -> str:
-        return self.meaning[:1].upper() + self.meaning[1:] + f" ({self.unit})" * bool(self.unit)
-
-    @property
-    def is_numeric(self) -> bool:
-        return all(type(each) in (int, float) for each in self.values)
+        return with_unit(capitalised(self.meaning), self.unit)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     study: StoredStudy
-    x: Axis
-    series: Axis | None
+    x: WordedAxis
+    series: WordedAxis | None
     rows: Mapping[tuple[Value, Value], Ints]
     """The instances at each (series value, x value). With no series, its value is None."""
     placed_users: Floats
     outage_users: Floats
 
     @property
-    def axes(self) -> list[Axis]:
+    def axes(self) -> list[WordedAxis]:
         """In the order of a table's columns."""
         return [self.series, self.x] if self.series else [self.x]
 
@@ -107,7 +117,7 @@ def grid_of(results: Results) -> Grid | None:
         return None
     with located(f"{MANIFEST}: study"):
         study = convert((results.manifest and results.manifest.study) or {}, StoredStudy)
-    x, series = [*(_axis(setting, tags) for setting in settings), None][:2]
+    x, series = [*(_axis(setting, tags, study) for setting in settings), None][:2]
     assert x is not None
     found = defaultdict(list)
     for row, each in enumerate(tags):
@@ -123,6 +133,13 @@ def grid_of(results: Results) -> Grid | None:
     )
 
 
-def _axis(setting: str, tags: list[DropTags]) -> Axis:
-    axis = Axis(setting, tuple(dict.fromkeys(each.point[setting] for each in tags)))
-    return Axis(setting, tuple(sorted(axis.values))) if axis.is_numeric else axis  # type: ignore[type-var]
+def _axis(setting: str, tags: list[DropTags], study: StoredStudy) -> WordedAxis:
+    values = tuple(dict.fromkeys(each.point[setting] for each in tags))
+    if Axis(setting, values).is_numeric:
+        values = tuple(sorted(values))  # type: ignore[type-var]
+    meaning, unit = meaning_and_unit(setting)
+    if "span" in (about := _ABOUT.get(setting, {})):  # Only a number's own meaning is a noun.
+        meaning, unit = about["meaning"], about["unit"]
+    words = study.axes.get(setting, AxisWords())
+    symbol = words.symbol or _SYMBOLS.get(setting, "")
+    return WordedAxis(setting, values, words.meaning or meaning, words.unit or unit, symbol)

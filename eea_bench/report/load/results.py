@@ -1,42 +1,26 @@
-"""A results folder in memory: a few numbers for each run, and none of its bulk."""
+"""A results folder in memory: a frame of runs, and the instances that they are on."""
 
+from __future__ import annotations
+
+import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, get_args
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eea_bench.model.arrays import Bools, Floats, Ints
+from eea_bench.model.problem.objectives import Objective, described
+from eea_bench.report.load.run import Run, StoredInstance
 from eea_bench.run.manifest import Manifest
-from eea_bench.run.record import Environment, Reference, Status
+from eea_bench.run.record import Environment
 
-STATUSES: tuple[str, ...] = get_args(Status)
-RUNTIME_SOURCES = ("measured", "self-reported", "absent")
-METRICS = ("mean_rate", "p5_rate", "sum_rate", "jain_index", "mean_ee", "network_ee")
-
-# Users' rates are pooled in bins 1.2% wide, which no figure can tell from the rates themselves.
-RATE_EDGES = np.logspace(-8, 5, 13 * 200 + 1)
-
-
-@dataclass(frozen=True, slots=True)
-class StoredInstance:
-    """An instance, as its records describe it."""
-
-    name: str
-    digest: str
-    stations: int
-    users: int
-    position: int
-    tags: Mapping[str, Any]
-    best_known: Reference | None
-
-
-@dataclass(frozen=True, slots=True)
-class Remark:
-    message: str | None
-    log: str | None
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -45,71 +29,66 @@ class Trace:
 
     precedence: tuple[int, int, str]
     """The least is kept: that of the instance with the most users, and then of the first."""
-    instance: str
+    instance: StoredInstance
     series: str
     values: Sequence[float | None]
+    times_s: Sequence[float | None] | None
+    """From a series named `time_s`; without one, there is a value for each iteration."""
+    bounds: Sequence[float | None] | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Results:
-    """Every matrix has a row for each instance and a column for each solver; NaN is 'none'."""
-
     manifest: Manifest | None
-    objective: str | None
-    """None if no run is done."""
     instances: Sequence[StoredInstance]
     solvers: Sequence[str]
-    columns: Mapping[str, Floats]
-    remarks: Mapping[tuple[int, int], Remark]
-    rate_counts: Mapping[str, Ints]
-    """By solver, the weight of the users below each of RATE_EDGES and above the one before."""
+    runs: DataFrame
+    """The fields of `Run` and the METRICS, sorted by `row` and `column`: the places of a run's
+    instance and solver."""
+    rate_quantiles: NDArray[np.float32]
+    """A line for each line of `runs`; zeros where there is no answer."""
     traces: Mapping[str, Trace]
-    limits: Sequence[tuple[float, int, int]]
-    """Each (time limit in s, memory limit in MiB, seed) that occurs."""
+    limits: Sequence[tuple[float, int, int, int]]
+    """Each (time limit in s, memory limit in MiB, seed, threads) that occurs."""
     environments: Sequence[Environment]
+    _matrices: dict[str, NDArray[Any]] = field(default_factory=dict)
 
-    def __getitem__(self, column: str) -> Floats:
-        return self.columns[column]
-
-    def has_status(self, *statuses: str) -> Bools:
-        return np.isin(self["status"], [STATUSES.index(each) for each in statuses])
-
-    def status(self, row: int, column: int) -> str:
-        return STATUSES[int(self["status"][row, column])] if self.done[row, column] else "not run"
-
-    @cached_property
-    def done(self) -> Bools:
-        return ~np.isnan(self["status"])
-
-    @cached_property
-    def solvable(self) -> Bools:
-        """The instances with no user in outage."""
-        return self.has_status("infeasible").sum(axis=1) == 0
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        """A column of `runs` by instance and solver, with NaN, False or "" for a run not done."""
+        if name not in self._matrices:
+            values = self.runs[name].to_numpy()
+            blank, kind = {"b": (False, bool), "O": ("", object)}.get(
+                values.dtype.kind, (np.nan, float)
+            )
+            matrix = np.full((len(self.instances), len(self.solvers)), blank, dtype=kind)
+            matrix[self.places] = values
+            self._matrices[name] = matrix
+        return self._matrices[name]
 
     @cached_property
-    def counted(self) -> Bools:
-        """The runs that enter statistics."""
-        return self.done & self.solvable[:, None]
+    def places(self) -> tuple[Ints, Ints]:
+        return self.runs["row"].to_numpy(), self.runs["column"].to_numpy()
+
+    def runs_by_instance(self) -> Iterator[list[Run]]:
+        lines = self.runs[["row", *Run._fields]].itertuples(index=False, name=None)
+        for _, group in groupby(lines, key=lambda line: line[0]):
+            yield [Run(*line[1:]) for line in group]
 
     @cached_property
-    def feasible(self) -> Bools:
-        return (self["feasible"] == 1) & ~np.isnan(self["value"])
-
-    @cached_property
-    def violating(self) -> Bools:
-        return self["violations"] > 0
-
-    @cached_property
-    def unanswered(self) -> Bools:
-        return self.counted & ~self.feasible & ~self.violating
-
-    @cached_property
-    def cut_off(self) -> Bools:
-        return self.has_status("time-limit")
+    def goals(self) -> list[Objective]:
+        """Several only where a sweep varies the objective; none if no run is done."""
+        return [described(name) for name in dict.fromkeys(e.objective for e in self.instances)]
 
     @cached_property
     def users(self) -> Floats:
         return np.array([each.users for each in self.instances], dtype=float)
+
+    @cached_property
+    def repeats(self) -> Bools:
+        """The instances that are an earlier one under another name, at the same point if any."""
+        first: dict[tuple[str, str], int] = {}
+        keys = ((each.digest, json.dumps(each.tags.get("point"))) for each in self.instances)
+        return np.array([first.setdefault(key, row) < row for row, key in enumerate(keys)], bool)
 
     @cached_property
     def samples(self) -> Ints:
@@ -127,6 +106,10 @@ class Results:
             each.name if seen[each.name] == 1 else f"{each.name} ({each.digest[:8]})"
             for each in self.instances
         ]
+
+    @cached_property
+    def own_solvers(self) -> frozenset[str]:
+        return frozenset(self.runs.loc[~self.runs["built_in"], "solver"])
 
     @property
     def planned_runs(self) -> int:

@@ -20,9 +20,10 @@ from eea_bench.report.compose.document import (
     Picture,
     Table,
 )
-from eea_bench.report.figures.curves import draw_curves
+from eea_bench.report.compose.doubts import with_doubts
+from eea_bench.report.figures.curves import draw_panels
 from eea_bench.report.load.folder import load_results
-from eea_bench.report.load.grid import Grid, grid_of, value_text
+from eea_bench.report.load.grid import Grid, value_text
 from eea_bench.report.paper import readings
 from eea_bench.report.paper.claims import claims_table
 from eea_bench.report.paper.convergence import Convergence, read_convergence
@@ -48,24 +49,28 @@ def paper_report(
     results = analysis.results
     example = results.instances[grid.rows.get(_EXAMPLE_POINT, [0])[0]].name
     convergence = read_convergence(folder, example)
-    claims = claims_table(results, grid, convergence)
+    claims = claims_table(analysis, grid, convergence)
     others = folder / readings.FOLDER
     other = analyse(load_results(others)) if (others / RESULTS).exists() else None
     blocks = [
         *order.first_screen(analysis, _TITLE),
-        *_claims(claims, grid),
+        *_claims(claims, grid, other),
         *_figures(analysis, grid, convergence, example),
         *_readings(other),
-        *order.by_solver(analysis, grid),
+        *order.by_solver(analysis),
     ]
     for each in every:
-        blocks += [Heading(each.metric.label), sweep.curve_table(analysis, grid, each)]
-    blocks += [*sweep.outage_section(analysis, grid), *order.closing(analysis, grid, pairs)]
-    verdicts = replace(claims.without("Comparisons", "Evidence"), notes=())
+        blocks += [Heading(each.quantity.label), sweep.curve_table(analysis, grid, each)]
+    blocks += [*sweep.drops_section(analysis, grid), *order.closing(analysis, pairs)]
+    verdicts = replace(
+        claims.without("Source", "Comparisons", "Evidence", "Where it fails"),
+        notes=(),
+        key_columns=1,
+    )
     return PaperReport(blocks, verdicts, other)
 
 
-def _claims(table: Table, grid: Grid) -> Iterator[Block]:
+def _claims(table: Table, grid: Grid, other: Analysis | None) -> Iterator[Block]:
     verdicts = Counter(row[table.header.index("Verdict")] for row in table.rows)
     yield Heading("The paper's claims")
     if (drops := min(rows.size for rows in grid.rows.values())) < _ENOUGH_DROPS:
@@ -74,15 +79,27 @@ def _claims(table: Table, grid: Grid) -> Iterator[Block]:
             f"This is a trial of {counted(drops, 'drop')} a point.",
         )
     yield Paragraph(
-        f"Of {len(table.rows)} claims, {verdicts['holds']} hold, {verdicts['does not hold']} do "
-        f"not, and {verdicts['inconclusive']} are inconclusive. "
+        f"Of {len(table.rows)} claims, {verdicts['holds']} hold, {verdicts['holds in part']} "
+        f"hold in part, {verdicts['does not hold']} do not, and {verdicts['inconclusive']} are "
+        "inconclusive. "
         "The verdicts are about the algorithm as printed, under the assumptions below, and not "
-        "about the author's code, which is not public. The answers of eea count as they stand, "
+        "about the author's code, which is not public. The answers of EEA count as they stand, "
         "also where they break thresholds.",
         "Verdicts.",
     )
     yield table
     yield Paragraph(RULE, "The rule.")
+    if other and other.grid and (ranges := readings.feasible_ranges(other, other.grid)):
+        yield Paragraph(
+            f"At one setting, the readings of Algorithm 1 below are feasible on {ranges}. Any "
+            "single figure for EEA is that of our reading.",
+            "Feasibility depends on the reading.",
+        )
+    yield Paragraph(
+        "EEAUF maximises the sum of the logarithms of the users' efficiencies. Its gap here is in "
+        "sum energy efficiency, which it does not aim at.",
+        "The rival has another aim.",
+    )
     yield Heading("Our assumptions", 3)
     yield _assumptions(grid)
 
@@ -101,9 +118,9 @@ def _assumptions(grid: Grid) -> Bullets:
         f"M = {antennas}; S = {streams}; a threshold of {threshold} dB; pico powers of {powers} "
         "dBm; the least distances; no wrap-around; dropping users in outage; the number of drops; "
         "and what counts as converging fast.",
-        "Our readings:": "eea follows Algorithm 1, with our reading of its unclear steps. eeauf "
+        "Our readings:": "EEA follows Algorithm 1, with our reading of its unclear steps. EEAUF "
         "is our reconstruction of the rival, which the paper names but does not define. "
-        "eea-stable is our variant, and is not in the paper.",
+        "EEA-stable is our variant, and is not in the paper.",
     }
     return Bullets([Paragraph(text, lead) for lead, text in entries.items()])
 
@@ -118,27 +135,28 @@ def _figures(
         )
 
     yield Heading("The paper's figures, and the gaps")
-    yield numbered(1, "mean_rate", "rate")
-    yield numbered(2, "mean_ee", "efficiency")
+    if "mean_ee" in analysis.quantities:
+        yield numbered(1, "mean_rate", "rate")
+        yield numbered(2, "mean_ee", "efficiency")
     yield Picture(
         "fig3-convergence",
         "Figure 3: Convergence",
         f"On one drop, {example}: (a) F after each outer iteration, whether or not its iterate "
-        "is feasible; (b) G in the first inner loop; (c) the first 50 iterations of eeauf.",
-        partial(draw_convergence, traces=convergence.example),
+        "is feasible; (b) G in the first inner loop; (c) the first 50 iterations of EEAUF.",
+        partial(draw_convergence, traces=convergence.example, names=analysis.names),
     )
     gaps = numbered(4, "gap", "gap")
     panels = [curves(analysis, grid, metric) for metric in ("gap", "feasible")]
     yield replace(
         gaps,
         caption=f"{gaps.caption} Below: the share of answers that are feasible before any repair.",
-        draw=partial(draw_curves, analysis=analysis, grid=grid, panels=panels),
+        draw=partial(draw_panels, analysis=analysis, grid=grid, panels=panels),
     )
 
 
 def _readings(analysis: Analysis | None) -> Iterator[Block]:
     yield Heading("Other readings of Algorithm 1")
-    grid = grid_of(analysis.results) if analysis else None
+    grid = analysis.grid if analysis else None
     if analysis is None or grid is None:
         yield Alert(f"No run is stored in the folder {readings.FOLDER}.", "Partial report.")
         return
@@ -149,5 +167,5 @@ def _readings(analysis: Analysis | None) -> Iterator[Block]:
         f"{value_text(scenario.get('antennas'))} and a pico power of "
         f"{value_text(scenario.get('pico_dbm'))} dBm. {opening.scope(analysis).text}"
     )
-    yield readings.readings_table(analysis, grid)
-    yield from failures.failures(analysis.results)
+    yield from with_doubts(analysis, [readings.readings_table(analysis, grid)])
+    yield from failures.failures(analysis)

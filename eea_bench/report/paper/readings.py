@@ -6,13 +6,12 @@ import numpy as np
 
 from eea_bench.model.arrays import Ints
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.standings import charged_metric
 from eea_bench.report.analyse.statistics import estimate
 from eea_bench.report.compose.document import Table
 from eea_bench.report.load.grid import Grid, value_text
 from eea_bench.report.paper.claims import RIVAL
-from eea_bench.report.paper.verdicts import tally
-from eea_bench.report.wording import NONE, gap_text, number
+from eea_bench.report.paper.verdicts import Prediction, tally
+from eea_bench.report.wording import NONE, gap_text, number, series
 
 FOLDER = "readings"
 
@@ -60,21 +59,36 @@ def readings_table(analysis: Analysis, grid: Grid) -> Table:
     )
 
 
+def feasible_ranges(analysis: Analysis, grid: Grid) -> str:
+    """How far the share of feasible answers depends on the reading, at each threshold."""
+    outcomes, ranges = analysis.outcomes, []
+    columns = [at for at, solver in enumerate(analysis.results.solvers) if solver in READINGS]
+    for (_, threshold_db), rows in grid.rows.items():
+        runs, feasible = (
+            each[rows][:, columns].sum(axis=0) for each in (outcomes.counted, outcomes.feasible)
+        )
+        if (shares := 100 * feasible[runs > 0] / runs[runs > 0]).size:
+            ranges.append(
+                f"{shares.min():.0f} to {shares.max():.0f}% of the drops at "
+                f"a threshold of {value_text(threshold_db)} dB"
+            )
+    return series(ranges)
+
+
 def _figures(analysis: Analysis, rows: Ints, column: int) -> list[str]:
-    results, at = analysis.results, (rows, column)
-    violations = np.where(results.unanswered[at], results.users[rows], results["violations"][at])
+    results, outcomes, at = analysis.results, analysis.outcomes, (rows, column)
+    violations = np.where(outcomes.unanswered[at], results.users[rows], results["violations"][at])
     spans = (analysis.gaps.plain, analysis.gaps.repaired)
 
     def above_rival(metric: str) -> str:
-        if RIVAL not in results.solvers:
+        if RIVAL not in results.solvers or metric not in analysis.quantities:
             return NONE
-        values = charged_metric(results, metric)[rows]
-        return _ANSWERS[
-            tally([values[:, column] - values[:, results.solvers.index(RIVAL)]]).verdict
-        ]
+        values = analysis.quantities[metric].values[rows]
+        lead = values[:, column] - values[:, results.solvers.index(RIVAL)]
+        return _ANSWERS[tally([Prediction(lead)]).verdict]
 
     return [
-        f"{results.feasible[at].sum()}/{results.counted[at].sum()}",
+        f"{outcomes.feasible[at].sum()}/{outcomes.counted[at].sum()}",
         number(estimate(violations).mean, 2),
         *(gap_text(estimate(span.low[at]).mean, estimate(span.high[at]).mean) for span in spans),
         *map(above_rival, ("mean_rate", "mean_ee")),

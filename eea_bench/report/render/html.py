@@ -8,8 +8,9 @@ from eea_bench.formats.text import printable
 from eea_bench.report.compose.document import Block
 
 
-def html(blocks: Sequence[Block], images: Mapping[str, bytes]) -> str:
-    """`images` holds a PNG for each picture that could be drawn."""
+def html(blocks: Sequence[Block], images: Mapping[str, bytes], whole: bool = True) -> str:
+    """`images` holds a PNG for each picture that could be drawn. Unless `whole`, it is a part
+    of somebody else's page, with no style and no script."""
     from jinja2 import Environment
 
     environment = Environment(
@@ -22,4 +23,4 @@ def html(blocks: Sequence[Block], images: Mapping[str, bytes]) -> str:
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["base64"] = lambda data: b64encode(data).decode()
     template = files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
-    return environment.from_string(template).render(blocks=blocks, images=images)
+    return environment.from_string(template).render(blocks=blocks, images=images, whole=whole)

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from eea_bench.report.compose.document import Table
+from eea_bench.report.compose.document import Formula, Paragraph, Table
 from eea_bench.report.render.latex_text import escape, width_pt, wrap
 
 # IEEEtran's column and page, and the space between a table's columns.
@@ -22,15 +22,19 @@ def latex_table(table: Table) -> str:
             break
     parts = [
         (part, [widths[each] for each in columns])
-        for columns in _fitting_across(widths, table.key_columns)
+        for columns in table.column_groups(
+            lambda each: _total_pt([widths[i] for i in each]) <= _PAGE_PT
+        )
         for part in _fitting_down(table.only(columns), [widths[each] for each in columns])
     ]
     head = "% Made by eea-bench. Needs \\usepackage{booktabs}.\n"
     return head + "\n".join(_float(*part, index) for index, part in enumerate(parts))
 
 
-def latex_paragraph(text: str) -> str:
-    return textwrap.fill(escape(text), 100, break_long_words=False, break_on_hyphens=False) + "\n"
+def latex_paragraph(paragraph: Paragraph) -> str:
+    parts = paragraph.typeset or [paragraph.text]
+    text = "".join(f"${p.latex}$" if isinstance(p, Formula) else escape(p) for p in parts)
+    return textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False) + "\n"
 
 
 def _widths_pt(table: Table, widest_pt: float) -> list[float]:
@@ -43,15 +47,6 @@ def _widths_pt(table: Table, widest_pt: float) -> list[float]:
 
 def _total_pt(widths: Sequence[float]) -> float:
     return sum(widths) + (len(widths) - 1) * _PADDING_PT
-
-
-def _fitting_across(widths: Sequence[float], key_columns: int) -> list[list[int]]:
-    groups = [list(range(key_columns))]
-    for index in range(key_columns, len(widths)):
-        if _total_pt([widths[each] for each in [*groups[-1], index]]) > _PAGE_PT:
-            groups.append(list(range(key_columns)))
-        groups[-1].append(index)
-    return groups
 
 
 def _fitting_down(table: Table, widths: Sequence[float]) -> Iterator[Table]:

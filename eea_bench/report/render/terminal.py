@@ -1,39 +1,93 @@
-"""Paragraphs and tables as plain text that cannot steer a terminal."""
+"""Paragraphs and tables as plain text that fits a terminal, and cannot steer it."""
 
+import shutil
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, chop_cells
 
 from eea_bench.formats.text import printable
 from eea_bench.report.compose.document import Block, Paragraph, Table
 
-_WIDTH = 100
+_WIDEST, _NARROWEST = 80, 40
+_SPACE = 2
+_NARROWEST_TEXT = 30
 
 
 def plain_text(blocks: Iterable[Block]) -> str:
+    width = min(max(shutil.get_terminal_size().columns, _NARROWEST), _WIDEST)
     return "\n\n".join(
-        _table(block) if isinstance(block, Table) else _wrapped(f"{block.lead} {block.text}")
+        _table(block, width)
+        if isinstance(block, Table)
+        else _prose(f"{block.lead} {block.text}", width)
         for block in blocks
         if isinstance(block, Table | Paragraph)
     )
 
 
-def _wrapped(text: str) -> str:
-    return textwrap.fill(printable(text).strip(), _WIDTH, break_on_hyphens=False)
+def _prose(text: str, width: int) -> str:
+    return "\n".join(_lines(text.strip(), width))
 
 
-def _table(table: Table) -> str:
-    # A title's unit or qualifier goes on a line of its own, which keeps the table narrow.
-    titles = [title.partition(" (") for title in table.header]
-    header = [[each[0] for each in titles], [(each[1] + each[2]).strip() for each in titles]]
-    rows = [[printable(cell) for cell in row] for row in [*filter(any, header), *table.rows]]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(len(rows) - len(table.rows), ["-" * width for width in widths])
+def _lines(text: str, width: int) -> list[str]:
+    if cell_len(text := printable(text)) <= width:
+        return [text]
+    wrapped = textwrap.wrap(text, width, break_on_hyphens=False)
+    return [piece for line in wrapped for piece in chop_cells(line, width)]
 
-    def padded(index: int, cell: str) -> str:
-        space = " " * (widths[index] - cell_len(cell))
-        return cell + space if index in table.text_columns else space + cell
 
-    lines = ["  ".join(padded(*each) for each in enumerate(row)).rstrip() for row in rows]
-    return "\n".join([*lines, *map(_wrapped, table.notes)])
+def _table(table: Table, width: int) -> str:
+    """Titles and long names wrap, and a number never does. What is still too wide goes below."""
+    widths = [_column_width(table, index, width) for index in range(len(table.header))]
+    spare = width - _total(widths)
+    # Where there is room titles take fewer lines, first those that have a unit below them.
+    for index, title in sorted(enumerate(table.header), key=lambda each: " (" not in each[1]):
+        wanted = max(cell_len(part) for part in _title_parts(title)) - widths[index]
+        if 0 < wanted <= spare:
+            widths[index], spare = widths[index] + wanted, spare - wanted
+    parts = [
+        "\n".join(_part(table.only(columns), [widths[each] for each in columns]))
+        for columns in table.column_groups(
+            lambda group: _total([widths[i] for i in group]) <= width
+        )
+    ]
+    return "\n".join(["\n\n".join(parts), *(_prose(note, width) for note in table.notes)])
+
+
+def _total(widths: Sequence[int]) -> int:
+    return sum(widths) + _SPACE * (len(widths) - 1)
+
+
+def _column_width(table: Table, index: int, width: int) -> int:
+    most = max(_NARROWEST_TEXT * width // _WIDEST, width // 2 - 4 if index == 0 else 0)
+    cells = max((cell_len(printable(row[index])) for row in table.rows), default=1)
+    words = max(map(cell_len, printable(table.header[index]).split()), default=1)
+    return max(min(cells, most) if index in table.text_columns else cells, min(words, most), 1)
+
+
+def _title_parts(title: str) -> list[str]:
+    """A unit or qualifier goes on a line of its own."""
+    name, bracket, unit = printable(title).partition(" (")
+    return [name, "(" + unit] if bracket else [name]
+
+
+def _part(table: Table, widths: Sequence[int]) -> Iterator[str]:
+    def lines_of(cells: Sequence[list[str]], from_bottom: bool = False) -> Iterator[str]:
+        height = max(map(len, cells))
+        for level in range(height):
+            texts = []
+            for index, lines in enumerate(cells):
+                at = level - (height - len(lines)) * from_bottom
+                text = lines[at] if 0 <= at < len(lines) else ""
+                space = " " * (widths[index] - cell_len(text))
+                texts.append(text + space if index in table.text_columns else space + text)
+            yield (" " * _SPACE).join(texts).rstrip()
+
+    titles = [
+        [line for part in _title_parts(title) for line in _lines(part, width)]
+        for title, width in zip(table.header, widths, strict=True)
+    ]
+    yield from lines_of(titles, from_bottom=True)
+    yield from lines_of([["-" * width] for width in widths])
+    for row in table.rows:
+        yield from lines_of([_lines(*each) for each in zip(row, widths, strict=True)])

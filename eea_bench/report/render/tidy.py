@@ -1,24 +1,40 @@
-"""CSV files that no spreadsheet reads as formulas."""
+"""Rows as a frame, and as CSV files that no spreadsheet reads as formulas."""
+
+from __future__ import annotations
 
 import csv
+import io
 import math
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from eea_bench.formats.files import replacing
 from eea_bench.formats.text import printable
+from eea_bench.report.analyse.analysis import Analysis
+from eea_bench.report.compose.data import Row, run_rows
 
-Row = Mapping[str, object]
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-def write_csv(path: Path, rows: Iterable[Row]) -> None:
+def frame(analysis: Analysis) -> DataFrame:
+    """runs.csv, to full precision and with names as they are."""
+    import pandas as pd
+
+    def cell(value: object) -> object:
+        return math.nan if value in (None, "", math.inf, -math.inf) else value
+
+    return pd.DataFrame({k: cell(v) for k, v in row.items()} for row in run_rows(analysis))
+
+
+def csv_text(rows: Iterable[Row]) -> str:
     """Rows have the same keys. None, NaN and infinity are empty cells."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    with io.StringIO(newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         for index, row in enumerate(rows):
             if index == 0:
                 writer.writerow(map(_cell, row))
             writer.writerow(map(_cell, row.values()))
+        return file.getvalue()
 
 
 def _cell(value: object) -> object:
