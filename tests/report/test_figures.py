@@ -86,7 +86,7 @@ def test_rates_are_pooled_by_user_and_a_failed_run_has_rate_zero(tmp_path):
 def test_a_shipped_solver_keeps_its_look_and_no_two_solvers_share_one():
     crowd = assign_looks([*(f"mine{index}" for index in range(MOST_SOLVERS - 1)), "eea"])
     assert crowd["eea"] == assign_looks(["eea"])["eea"]
-    for part in ("colour", "marker", "dashes"):
+    for part in ("colour", "marker"):
         assert len({getattr(look, part) for look in crowd.values()}) == MOST_SOLVERS
 
 

@@ -10,6 +10,7 @@ import subprocess
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rich.cells import cell_len
 
 from eea_bench.formats.text import printable
 from eea_bench.report.compose.document import Bullets, Heading, Paragraph, Table
@@ -60,7 +61,8 @@ def test_a_request_for_a_solver_reads_the_same_unrendered():
 def test_names_stay_text_in_markdown_and_in_the_terminal(awkward):
     assert set(AWKWARD_NAMES) < set(awkward.summary)
     assert "<b>" not in awkward.text and "\x1b" not in awkward.text
-    assert all(name in awkward.report.summary for name in AWKWARD_NAMES)
+    assert all(name[:36] in awkward.report.summary for name in AWKWARD_NAMES)
+    assert max(map(cell_len, awkward.report.summary.splitlines())) <= 80
 
 
 def test_no_csv_cell_is_a_formula(awkward):
