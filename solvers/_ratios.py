@@ -8,8 +8,6 @@ from eea_bench import NotApplicable, Problem
 
 from ._links import Floats, Ints
 
-_OFFSETS = {"sum-ee": 0, "relaxed-ee": 1}
-
 
 @dataclass(frozen=True)
 class Ratio:
@@ -29,12 +27,6 @@ class Ratio:
         """The most that this station can contribute."""
         sums = self.base_weight + np.concatenate([[0], np.cumsum(self.weight)])
         return float((sums / np.maximum(self.base_count + np.arange(sums.size), 1)).max())
-
-
-def divisor_offset(problem: Problem) -> int:
-    if problem.objective not in _OFFSETS:
-        raise NotApplicable(f"does not solve {problem.objective}; milp solves it exactly")
-    return _OFFSETS[problem.objective]
 
 
 def ratios_of(problem: Problem, scale: float = 1.0) -> list[Ratio]:
@@ -76,8 +68,3 @@ def _offset(problem: Problem) -> int:
     raise NotApplicable(
         f"does not solve {problem.objective}, which is no sum of ratios here; milp does"
     )
-
-
-def strongest_links(problem: Problem) -> Ints:
-    """Max-SINR, which is feasible whenever anything is."""
-    return problem.sinr.argmax(axis=0)

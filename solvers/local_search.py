@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from eea_bench import NotApplicable, Problem, Solution, solver
+from eea_bench import Problem, Solution, solver
 
 from ._set_up import hasty_answer, time_to_set_up
 
@@ -19,7 +19,9 @@ def local_search(
     any machine.
     """
     if problem.sharing == "demand":
-        raise NotApplicable("does not solve `demand` sharing")
+        from ._demand.annealing import search_demand
+
+        return search_demand(problem, effort)
     from ._search.context import Context
     from ._search.drivers.forms import improve
 

@@ -47,7 +47,7 @@ def export(
 ) -> list[Exported]:
     """Write every file, or none. The last three arguments are for `.mps` and `.lp` alone."""
     inputs = instance_files(source)
-    form, outputs = _outputs(inputs, resolve(source).is_dir(), out, form)
+    form, outputs = _outputs(inputs, resolve(source).is_dir() or len(inputs) > 1, out, form)
     if form not in _MODEL_FORMATS and (model or objective or plugins):
         raise InputError("--model, --objective and --plugin apply only to .mps and .lp")
     goal = find_objective(objective, plugins) if objective else as_objective(DEFAULT_OBJECTIVE)
@@ -68,13 +68,13 @@ def export(
 
 
 def _outputs(
-    inputs: Sequence[Path], from_folder: bool, out: Path, form: str | None
+    inputs: Sequence[Path], several: bool, out: Path, form: str | None
 ) -> tuple[str, list[Path]]:
     endings = [each for each in FORMATS if out.name.lower().endswith(f".{each}")]
     if endings and not out.is_dir():
         ending = max(endings, key=len)
-        if from_folder:
-            raise InputError(f"{out}: a folder is exported to a folder; use --format {ending}")
+        if several:
+            raise InputError(f"{out}: several instances are exported to a folder; use --format {ending}")
         if form not in (None, ending):
             raise InputError(f"{out}: its ending contradicts --format {form}")
         return ending, [out]

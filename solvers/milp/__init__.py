@@ -44,6 +44,8 @@ def _solved(best: Best, start: Start) -> Solution:
     blocks = blocks_of(problem, form.links, sums_of(form))
     require_buildable(problem, sum(block.size for block in blocks))
     best.offer(problem.instance.links.strongest.station)
+    if problem.start is not None:
+        best.offer(problem.start)
     if problem.allow_unserved:
         best.offer(np.full(problem.instance.user_count, -1))
     from_paper = problem.goal.from_paper and problem.instance.format_version == 1

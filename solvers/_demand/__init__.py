@@ -1,0 +1,1 @@
+"""Local search for `demand` sharing: a generalised assignment problem with fixed costs."""

@@ -1,0 +1,151 @@
+"""Rounds of annealing in which a station may break its limits, at a price that adapts."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eea_bench import Problem, Solution
+
+from .._links import Floats, Ints
+from .._search.kernel import kernel
+from .harvest import FULL, Groups, groups_for, harvest
+from .moves import excess, shift_users, switch_stations
+from .network import Answer, Network, Walk, answer_of, network_of, walk_from
+
+_STEPS_BETWEEN_CLOCKS = 200_000
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Heat is in units of what a typical choice is worth."""
+
+    rounds: int = 8
+    hot: float = 0.5
+    cold: float = 0.02
+    rise: float = 1.1
+    """Of the price of a station that breaks a limit after a sweep."""
+    fall: float = 0.97
+    """Of the price of one that does not."""
+    settling: float = 0.1
+    """The last part of a round, in which no price falls, so that it ends within the limits."""
+    switching: float = 0.3
+    """The share of the stations that try to sleep or wake in a sweep."""
+    patience: int = 8
+    """How many times the effort may be spent while no answer is feasible."""
+
+
+@kernel
+def _sweep(
+    net: Network,
+    walk: Walk,
+    best: Answer,
+    groups: Groups,
+    heats: Floats,
+    falls: Floats,
+    rise: float,
+    switching: float,
+    lowering: float,
+) -> None:
+    """With a `lowering`, the room is that share less than the best answer's peak."""
+    for sweep in range(heats.size):
+        heat, peak = heats[sweep], 0.0
+        for n in range(net.least.size - 1):
+            peak = max(peak, best.used[n])
+        walk.room[0] = min(peak * (1 - lowering), FULL) if lowering > 0 else FULL
+        shift_users(net, walk, heat)
+        switch_stations(net, walk, heat, switching)
+        harvest(net, walk, best, groups, lowering > 0)
+        for n in range(net.least.size - 1):
+            broken = excess(net, n, walk.used[n], walk.load[n], walk.room[0]) > 0
+            price = walk.price[n] * (rise if broken else falls[sweep])
+            walk.price[n] = min(max(price, heat), 1e12)
+
+
+class Search:
+    def __init__(self, problem: Problem, tuning: Tuning) -> None:
+        self.problem, self.tuning = problem, tuning
+        self.net, self._link = network_of(problem)
+        self._groups, self._price = groups_for(self.net), np.ones(self.net.least.size)
+        self.best = answer_of(self.net, self._first_choice())
+
+    @property
+    def assignment(self) -> Ints:
+        station = self.net.station[self.best.choice]
+        return np.where(station == self.problem.instance.station_count, -1, station)
+
+    def anneal(self, sweeps: int) -> bool:
+        """One round, from the best answer. Whether it ended in time."""
+        problem, tuning = self.problem, self.tuning
+        self._set_values()
+        walk = walk_from(self.net, self.best.choice, self._price.copy(), problem.rng)
+        heats = np.geomspace(tuning.hot, tuning.cold, sweeps)
+        falls = np.where(np.arange(sweeps) < (1 - tuning.settling) * sweeps, tuning.fall, 1.0)
+        lowering = 10 ** problem.rng.uniform(-3.5, -2) if problem.form.kind == "peak" else 0.0
+        batch = max(_STEPS_BETWEEN_CLOCKS // self.net.user.size, 1)
+        for first in range(0, sweeps, batch):
+            if problem.time_left_s() <= 0:
+                return False
+            schedule = heats[first : first + batch], falls[first : first + batch]
+            state = self.net, walk, self.best, self._groups
+            _sweep(*state, *schedule, tuning.rise, tuning.switching, lowering)
+        return True
+
+    def _first_choice(self) -> Ints:
+        """Each user's station in `problem.start`, or else its lightest link."""
+        net, start = self.net, self.problem.start
+        burden = np.where(self._link < 0, 2.0, net.weight)
+        if start is not None:
+            burden = np.where(net.station == start[net.user] % net.least.size, -1.0, burden)
+        return np.lexsort((burden, net.user))[net.first[:-1]]
+
+    def _set_values(self) -> None:
+        """A ratio becomes numerator − λ divisor, at the λ of the best answer."""
+        form, net = self.problem.form, self.net
+        if form.kind == "peak":  # Light links leave the most room.
+            value, awake_value = -net.weight, 0.0 * net.awake_value
+        else:
+            value, awake_value = self._values(form.terms)
+        if form.kind == "ratio":
+            ratio, divisor = self.problem.value(self.assignment), self._values(form.divisor)
+            value, awake_value = value - ratio * divisor[0], awake_value - ratio * divisor[1]
+        unit = _typical_stake(net, value, awake_value)
+        net.value[:], net.awake_value[:] = (
+            (each / unit).clip(-1e9, 1e9) for each in (value, awake_value)
+        )
+
+    def _values(self, terms: Any) -> tuple[Floats, Floats]:
+        problem, served = self.problem, self._link >= 0
+        value, awake_value = np.zeros(served.size), np.zeros(self.net.least.size)
+        value[served] = terms.link_value(self._link[served], np.ones(served.sum(), dtype=np.int64))
+        # An objective need not be defined at a load that the quotas rule out.
+        reached = np.diff(self.net.start)[:-1] > 0
+        free = np.flatnonzero((problem.min_users == 0) & reached)
+        awake_value[free] = terms.station_value(free, 0 * free + 1)
+        awake_value[free] -= terms.station_value(free, 0 * free)
+        return value, awake_value
+
+
+def _typical_stake(net: Network, value: Floats, awake_value: Floats) -> float:
+    """What a user loses with its next best option, or else a part of what waking costs."""
+    loss = np.maximum.reduceat(value, net.first[:-1])[net.user] - value
+    least = np.minimum.reduceat(np.where(loss > 0, loss, np.inf), net.first[:-1])
+    stakes = least[least < np.inf], 0.3 * np.abs(awake_value[awake_value != 0])
+    return max((float(np.median(each)) for each in stakes if each.size), default=1.0)
+
+
+def search_demand(problem: Problem, effort: int, tuning: Tuning = Tuning()) -> Solution:  # noqa: B008
+    """The best answer found. If none is feasible, the one that breaks the limits least."""
+    reached = np.unique(problem.form.links.user).size
+    if reached < problem.instance.user_count and not problem.allow_unserved:
+        return Solution(problem.instance.links.strongest.station)
+    search = Search(problem, tuning)
+    # A step looks at two links, and at one user's options if it makes room.
+    links_a_step = 2 + search.net.user.size / problem.instance.user_count
+    sweeps = min(int(effort / links_a_step / tuning.rounds), 10_000_000)
+    for round_ in range(tuning.rounds * tuning.patience):
+        if round_ >= tuning.rounds and problem.feasible(search.assignment):
+            break
+        if not search.anneal(sweeps):
+            return Solution(search.assignment, timed_out=True)
+    return Solution(search.assignment)

@@ -1,0 +1,102 @@
+"""A problem of demands as arrays for the kernels, and the state of a search on it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eea_bench import Problem
+
+from .._links import Floats, Ints
+
+
+class Network(NamedTuple):
+    """User k has the options `first[k]` to `first[k + 1]`: its links, and perhaps being unserved.
+
+    The last station stands for being unserved, and has no limits.
+    """
+
+    first: Ints
+    user: Ints
+    station: Ints
+    weight: Floats
+    """The part of its station that an option takes."""
+    start: Ints
+    at_station: Ints
+    """The options at station n are `at_station[start[n]:start[n + 1]]`."""
+    least: Ints
+    most: Ints
+    grain: float
+    """A typical user's weight."""
+    value: Floats
+    awake_value: Floats
+    """What it adds that a station has any user. The search sets these two for each round."""
+
+
+class Answer(NamedTuple):
+    choice: Ints
+    """An option for each user."""
+    used: Floats
+    load: Ints
+
+
+class Walk(NamedTuple):
+    """An answer that may break limits, at a `price` for each station."""
+
+    choice: Ints
+    used: Floats
+    load: Ints
+    member: Ints
+    place: Ints
+    """Station n's users are the first `load[n]` from `member[start[n]]`; k is at `place[k]`."""
+    price: Floats
+    room: Floats
+    """One number: the utilisation above which a station pays."""
+    undo: Ints
+    """Its length, and then the options that were left since the last commitment."""
+    noise: Any
+
+
+def network_of(problem: Problem) -> tuple[Network, Ints]:
+    """Also the usable link of each option, or −1."""
+    links, instance = problem.form.links, problem.instance
+    stations, users = instance.station_count, instance.user_count
+    spare = np.arange(users if problem.allow_unserved else 0)
+    user = np.append(links.user, spare)
+    station = np.append(links.station, np.full(spare.size, stations))
+    weight = np.append(links.utilisation, np.zeros(spare.size))
+    order = np.argsort(user, kind="stable")
+    lightest = np.full(users, np.inf)
+    np.minimum.at(lightest, links.user, links.utilisation)
+    lightest = lightest[(lightest > 0) & (lightest < np.inf)]
+    network = Network(
+        first=np.searchsorted(user[order], np.arange(users + 1)),
+        user=user[order],
+        station=station[order],
+        weight=weight[order],
+        start=np.searchsorted(station, np.arange(stations + 2)),
+        at_station=np.argsort(order),
+        least=np.append(problem.min_users, 0),
+        most=np.append(problem.max_users, users),
+        grain=float(lightest.mean()) if lightest.size else 1.0,
+        value=np.zeros(user.size),
+        awake_value=np.zeros(stations + 1),
+    )
+    return network, np.where(order < links.user.size, order, -1)
+
+
+def answer_of(network: Network, choice: Ints) -> Answer:
+    station, stations = network.station[choice], network.least.size
+    used = np.bincount(station, network.weight[choice], stations)
+    return Answer(choice.copy(), used, np.bincount(station, minlength=stations))
+
+
+def walk_from(network: Network, choice: Ints, price: Floats, rng: np.random.Generator) -> Walk:
+    answer, station = answer_of(network, choice), network.station[choice]
+    order = np.argsort(station, kind="stable")
+    place, member = np.empty_like(choice), np.zeros_like(network.user)
+    home = station[order]
+    place[order] = network.start[home] + np.arange(home.size) - np.searchsorted(home, home)
+    member[place] = np.arange(place.size)
+    undo = np.zeros(2 * choice.size + 3, dtype=np.int64)
+    noise = rng.integers(1, 2**63, 1, dtype=np.uint64)
+    return Walk(*answer, member, place, price, np.ones(1), undo, noise)
