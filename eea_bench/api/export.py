@@ -74,7 +74,9 @@ def _outputs(
     if endings and not out.is_dir():
         ending = max(endings, key=len)
         if several:
-            raise InputError(f"{out}: several instances are exported to a folder; use --format {ending}")
+            raise InputError(
+                f"{out}: several instances are exported to a folder; use --format {ending}"
+            )
         if form not in (None, ending):
             raise InputError(f"{out}: its ending contradicts --format {form}")
         return ending, [out]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from .model import Model
 
 # A weight that is too large for HiGHS is lowered, which can only loosen the bound.
 _HEAVIEST = 1e6
+_ROUNDING = 1e-13
+_MOST_UNITS = 1e6
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,19 @@ class Sum:
 
     def aim(self, best: Best) -> Aim:
         values = self.model.values[0] if len(self.model.values) else 0.0 * self.model.link
-        whole = (values == values.round()).all()
-        bound = (lambda each: float(math.floor(each))) if whole else float
-        best.tighten(bound(highest_sum(self.model, values)))
-        return Aim(values, best.margin(), bound)
+        if not (unit := _common_unit(values)):
+            best.tighten(highest_sum(self.model, values))
+            return Aim(values, best.margin())
+        # With whole numbers, as for a few classes of demand, HiGHS can round its bounds down.
+        units = (values / unit).round()
+        rounding = 0.0 if (units * unit == values).all() and unit % 1 == 0 else _ROUNDING
+
+        def bound(count: float) -> float:
+            whole = math.floor(count)
+            return (whole + rounding * abs(whole)) * unit
+
+        best.tighten(bound(highest_sum(self.model, units)))
+        return Aim(units, best.margin() / unit, bound)
 
     def solution(self, assignment: Ints) -> Floats:
         return self.model.solution(assignment)
@@ -77,3 +89,18 @@ class Peak(Sum):
     def solution(self, assignment: Ints) -> Floats:
         peak = -self.model.problem.value(assignment)
         return np.append(super().solution(assignment), peak / self.unit)
+
+
+def _common_unit(values: Floats) -> float | None:
+    """A number of which every value is a small whole multiple, but for rounding."""
+    sizes = np.unique(np.abs(values[values != 0]))
+    if (sizes % 1 == 0).all() and sizes.max(initial=0) <= _MOST_UNITS:
+        return 1.0
+    unit = sizes[0]
+    while sizes[-1] <= _MOST_UNITS * unit:
+        count = sizes / unit
+        if not (off := np.abs(count - count.round()) > 0.1 * _ROUNDING * count).any():
+            return float(unit)
+        parts = Fraction(count[off][0]).limit_denominator(1000).denominator
+        unit /= max(parts, 2)
+    return None
