@@ -134,7 +134,7 @@ def _typical_stake(net: Network, value: Floats, awake_value: Floats) -> float:
     return max((float(np.median(each)) for each in stakes if each.size), default=1.0)
 
 
-def search_demand(problem: Problem, effort: int, tuning: Tuning = Tuning()) -> Solution:  # noqa: B008
+def search_demand(problem: Problem, effort: int, tuning: Tuning = Tuning()) -> Solution:
     """The best answer found. If none is feasible, the one that breaks the limits least."""
     reached = np.unique(problem.form.links.user).size
     if reached < problem.instance.user_count and not problem.allow_unserved:
