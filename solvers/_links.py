@@ -22,32 +22,6 @@ def first_highest(score: Floats, first: Ints) -> Ints:
 
 
 @dataclass(frozen=True)
-class LinkList:
-    """Links by user, then by station. User k has those from `first[k]` on."""
-
-    station: Ints
-    user: Ints
-    first: Ints
-
-    @classmethod
-    def of(cls, usable: NDArray[np.bool_]) -> "LinkList":
-        """The links marked in a station-by-user mask, in which every user has one."""
-        user, station = np.nonzero(usable.T)
-        first = np.searchsorted(user, np.arange(usable.shape[1]))
-        return cls(np.ascontiguousarray(station), np.ascontiguousarray(user), first)
-
-    def take(self, matrix: Floats) -> Floats:
-        return matrix[self.station, self.user]
-
-    def best_score(self, score: Floats) -> Floats:
-        return np.maximum.reduceat(score, self.first)
-
-    def best_station(self, score: Floats) -> Ints:
-        """Each user's best station; the lowest index wins a tie."""
-        return self.station[first_highest(score, self.first)]
-
-
-@dataclass(frozen=True)
 class Options:
     """Links that users may take, by station and then by user. A user may have none."""
 
