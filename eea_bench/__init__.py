@@ -1,21 +1,26 @@
 """Exact baselines for energy-efficient user association. These names are the public API."""
 
-from eea_bench.api import plot
-from eea_bench.api.comparison import compare
-from eea_bench.api.reporting import Comparison
-from eea_bench.api.single import solve
-from eea_bench.formats.instance_file import save
-from eea_bench.formats.locate import load
-from eea_bench.model.errors import InputError, NotApplicable
-from eea_bench.model.network.instance import Instance
-from eea_bench.model.network.station import Station
-from eea_bench.model.problem.judge import Verdict, judge
-from eea_bench.model.problem.problem import Problem, Solution
-from eea_bench.model.version import __version__
-from eea_bench.registry.decorator import solver
-from eea_bench.run.record import Record
-from eea_bench.scenario.drop import generate
-from eea_bench.scenario.settings import Scenario
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from eea_bench.api import plot
+    from eea_bench.api.comparison import compare
+    from eea_bench.api.judging import judge
+    from eea_bench.api.reporting import Comparison
+    from eea_bench.api.single import solve
+    from eea_bench.formats.instance_file import save
+    from eea_bench.formats.locate import load
+    from eea_bench.model.errors import InputError, NotApplicable
+    from eea_bench.model.network.instance import Instance
+    from eea_bench.model.network.station import Station
+    from eea_bench.model.problem.judge import Verdict
+    from eea_bench.model.problem.problem import Problem, Solution
+    from eea_bench.model.version import __version__
+    from eea_bench.registry.decorator import objective, solver
+    from eea_bench.run.record import Record
+    from eea_bench.scenario.drop import generate
+    from eea_bench.scenario.settings import Scenario
 
 __all__ = [
     "Comparison",
@@ -33,8 +38,45 @@ __all__ = [
     "generate",
     "judge",
     "load",
+    "objective",
     "plot",
     "save",
     "solve",
     "solver",
 ]
+
+# Each name is imported when it is first used, so that a worker or a command loads only its part.
+_HOMES = {
+    "Comparison": "api.reporting",
+    "InputError": "model.errors",
+    "Instance": "model.network.instance",
+    "NotApplicable": "model.errors",
+    "Problem": "model.problem.problem",
+    "Record": "run.record",
+    "Scenario": "scenario.settings",
+    "Solution": "model.problem.problem",
+    "Station": "model.network.station",
+    "Verdict": "model.problem.judge",
+    "__version__": "model.version",
+    "compare": "api.comparison",
+    "generate": "scenario.drop",
+    "judge": "api.judging",
+    "load": "formats.locate",
+    "objective": "registry.decorator",
+    "plot": "api.plot",
+    "save": "formats.instance_file",
+    "solve": "api.single",
+    "solver": "registry.decorator",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = importlib.import_module(f"{__name__}.{_HOMES[name]}")
+    found = globals()[name] = home if _HOMES[name].endswith(f"api.{name}") else getattr(home, name)
+    return found
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

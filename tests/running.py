@@ -14,11 +14,11 @@ from eea_bench.api.instances import checked_instances
 from eea_bench.model.problem.objectives import as_objective
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.run.campaign import Execution, carry_out
+from eea_bench.run.lock import locked
 from eea_bench.run.manifest import ListedSolver, Manifest
 from eea_bench.run.plan import Plan
 from eea_bench.run.records_file import read_records
 from eea_bench.run.settings import Settings
-from eea_bench.run.store import locked
 from tests.places import ROOT
 
 HEADER = """\

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.errors import InputError
 from eea_bench.report.load.presentation import Intervals, Presentation
+from eea_bench.run.lock import locked
 from eea_bench.run.record import Record
 from eea_bench.run.records_file import find_records, read_records
-from eea_bench.run.store import locked
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -3,10 +3,13 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from eea_bench.model.problem.objectives import OBJECTIVES
-from eea_bench.run.campaign import Execution
-from eea_bench.run.settings import Settings, parse_memory_mib
+from eea_bench.run.settings import PROOF_CHECKS, Settings, parse_memory_mib
+
+if TYPE_CHECKING:
+    from eea_bench.run.campaign import Execution
 
 
 def number_or_none(text: str) -> float | None:
@@ -20,7 +23,7 @@ def add_objective(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--objective",
         metavar="O",
-        help=f"what is scored: {', '.join(OBJECTIVES)} (default: sum-ee)",
+        help=f"what is scored: {', '.join(OBJECTIVES)}, or one of a --plugin (default: sum-ee)",
     )
 
 
@@ -78,7 +81,28 @@ def add_execution(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument("--fresh", action="store_true", help="reuse no stored run")
+    parser.add_argument(
+        "--rerun",
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="run these solvers again, and reuse the others' stored runs",
+    )
+    add_check_proofs(parser)
 
 
-def execution_from(arguments: Namespace) -> Execution:
-    return Execution(jobs=arguments.jobs, scheduler=arguments.scheduler, fresh=arguments.fresh)
+def add_check_proofs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--check-proofs",
+        choices=PROOF_CHECKS,
+        default="auto",
+        help="auto, the default, leaves out a check that would take over a second and over three "
+        "times its run",
+    )
+
+
+def execution_from(arguments: Namespace) -> "Execution":
+    from eea_bench.run.campaign import Execution  # Slow, and `solve` and `check` do without.
+
+    names = "jobs", "scheduler", "fresh", "rerun", "check_proofs"
+    return Execution(**{name: getattr(arguments, name) for name in names})

@@ -1,14 +1,27 @@
 """Starting and ending a Python process in which users' code may do its worst."""
 
+import logging
 import os
+import pickle
 import signal
+import subprocess
 import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, TypeVar
+
+from eea_bench.model.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 # Generous, since a cold import from a cluster's file system or a compilation can take minutes.
 LONGEST_PREPARATION_S = 600.0
+_ANNOUNCE_AFTER_S = 10.0
 
 # The child must run this very copy of the suite, whether or not it is installed.
 _START = (
@@ -18,10 +31,25 @@ _START = (
 )
 
 
-def child_command(module: str) -> list[str]:
-    """The command that calls `serve()` of one of the suite's modules."""
-    home = Path(__file__).resolve().parents[2]
-    return [sys.executable, "-u", "-P", "-c", _START, str(home), module]
+def start_child(
+    module: str, environment: dict[str, str], **streams: Any
+) -> "subprocess.Popen[bytes]":
+    """A process that calls `serve()` of one of the suite's modules. Ctrl-C does not reach it."""
+    return subprocess.Popen(
+        [
+            sys.executable,
+            "-u",
+            "-P",
+            "-c",
+            _START,
+            str(Path(__file__).resolve().parents[2]),
+            module,
+        ],
+        env={**os.environ, "MPLBACKEND": "Agg", **environment},
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **{"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, **streams},
+    )
 
 
 def take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -33,7 +61,7 @@ def take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def kill_group(leader: int) -> None:
-    """Kill a child that was started in a new session, and the processes still in its group."""
+    """Kill a child, and the processes still in its group."""
     with suppress(OSError):
         if hasattr(os, "killpg"):
             os.killpg(leader, signal.SIGKILL)
@@ -48,3 +76,43 @@ def death(status: int) -> str:
     name = signal.Signals(-status).name if -status in set(signal.Signals) else f"signal {-status}"
     hint = ", perhaps because the system ran out of memory" if name == "SIGKILL" else ""
     return f"died of {name}{hint}"
+
+
+def call_apart(importer: Callable[[], T], origin: str) -> T:
+    """What `importer` returns or raises in a process of its own, where it can harm nothing."""
+    process = start_child(__name__, {"PYTHONBREAKPOINT": "0"})
+    assert process.stdin is not None and process.stdout is not None
+    with process, ThreadPoolExecutor(1) as reader:
+        try:
+            with suppress(OSError):
+                os.write(process.stdin.fileno(), pickle.dumps((sys.path, importer)))
+            reply = reader.submit(pickle.load, process.stdout)
+            if not wait([reply], _ANNOUNCE_AFTER_S).done:
+                logger.info("%s: still importing", origin)
+            found: T | InputError = reply.result(LONGEST_PREPARATION_S)
+        except EOFError:
+            cause = f"the process {death(process.wait())}"
+            raise InputError(f"{origin}: cannot be imported: {cause}") from None
+        except TimeoutError:
+            raise InputError(f"{origin}: cannot be imported: the import does not end") from None
+        finally:
+            kill_group(process.pid)
+    if isinstance(found, InputError):
+        raise found
+    return found
+
+
+def serve() -> None:
+    requests, replies = take_pipes()
+    sys.path[:], importer = pickle.load(requests)
+
+    def end_with_parent() -> None:
+        os.read(requests.fileno(), 1)
+        kill_group(os.getpid())
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    try:
+        replies.write(pickle.dumps(importer()))
+    except InputError as error:
+        replies.write(pickle.dumps(error))
+    replies.flush()

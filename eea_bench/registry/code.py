@@ -1,89 +1,135 @@
-"""A solver's code in a form that can be sent to another process or machine."""
+"""A solver's or an objective's code, in a form that can be sent to another process."""
 
+import functools
 import hashlib
-import pickle
+import io
+import marshal
+import re
 import sys
-from dataclasses import dataclass
-from functools import cached_property
-from importlib.machinery import PathFinder
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from types import CodeType
+from typing import Any
 
-from eea_bench.formats.shipped import shipped_folder
-from eea_bench.registry.decorator import SolverFunction, solvers_in
-from eea_bench.registry.importing import import_file, loading_solver, module_name, shipped_module
-from eea_bench.registry.pinning import PinnedFinder
-from eea_bench.registry.sources import Source
+import cloudpickle
+
+from eea_bench.model.errors import InputError
+from eea_bench.registry.decorator import Function
+from eea_bench.registry.kinds import undecorated
+from eea_bench.registry.places import is_library, own_search_path, seen_from
+
+_CachedFunction = type(functools.cache(len))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Code:
-    """Either a file to import (`entry`) or a pickled function, with the sources it needs."""
+    """Either a file to import or a pickled function. What else it reads, a worker finds out."""
 
-    sources: tuple[Source, ...]
-    search_path: tuple[Path, ...]
+    home: str
+    """Where it was written. An edit or another closure leaves this the same."""
+    folder: Path = field(default_factory=Path.cwd)
+    search_path: tuple[Path, ...] = ()
+    texts: Mapping[Path, bytes] = field(default_factory=dict)
+    """The modules known so far. They run as they are here, whatever their files hold by then."""
     entry: tuple[Path, str] | None = None
+    """The folder on the import path, and the file within it."""
     shipped: bool = False
     pickled: bytes = b""
     fingerprint: str = ""
     """Stands for the pickle in the digest, since a pickle's bytes vary between processes."""
+    package: Path | None = None
+    """An installed plug-in's package, which is the user's though it lies among libraries."""
+    mirror: Path | None = None
+    """On a machine that lacks the files: the folder under which their copies lie."""
 
-    @cached_property
+    @functools.cached_property
     def digest(self) -> str:
-        content = hashlib.sha256(f"{self.entry and self.entry[1]} {self.fingerprint}".encode())
-        for source in self.sources:
-            content.update(hashlib.sha256(source.content).digest() + source.relative.encode())
-        return content.hexdigest()
+        folders = () if self.shipped else [seen_from(self.folder, f) for f in self.search_path]
+        # Only `python -m` puts the working folder on the path.
+        parts = [self.entry and self.entry[1], self.fingerprint, [f for f in folders if f != "."]]
+        texts = [hashlib.sha256(text).hexdigest() for text in self.texts.values()]
+        return hashlib.sha256(ascii([parts, texts]).encode()).hexdigest()
+
+    def owns(self, place: str) -> bool:
+        own = self.entry[0] if self.entry and self.shipped else self.package
+        return not is_library(place) or bool(own and place.startswith(str(self.local(own))))
+
+    def local(self, path: Path) -> Path:
+        return self.mirror / path.relative_to(path.anchor) if self.mirror else path
 
 
-def load_function(code: Code, name: str, scratch: Path, pin: bool = False) -> SolverFunction:
-    """Import the solver in this process.
-
-    With `pin`, its modules come from the very text that the digest covers, now and later.
-    """
-    places = _place_sources(code, scratch)
-    texts = {places[each.root] / each.relative: each.content for each in code.sources}
-    if pin:
-        pinned = {file: text for file, text in texts.items() if file.suffix == ".py"}
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), PinnedFinder(pinned))
-    folders = [str(places.get(folder, folder)) for folder in code.search_path]
-    sys.path[:0] = [folder for folder in folders if folder not in sys.path[: len(folders)]]
-    with loading_solver():
-        if code.entry is None:
-            function: SolverFunction = pickle.loads(code.pickled)
-            return function
-        root, relative = places[code.entry[0]], code.entry[1]
-        if code.shipped:
-            module = shipped_module(module_name(relative), root)
-        else:
-            module = import_file(root, relative, texts[root / relative])
-    return next(function for found, function in solvers_in(module) if found.name == name)
-
-
-def _place_sources(code: Code, scratch: Path) -> dict[Path, Path]:
-    """Each root itself where it has the files, so that data beside them is found.
-
-    Elsewhere, as on another machine, it is a copy under `scratch`.
-    """
-    places = {}
-    for index, root in enumerate(dict.fromkeys(source.root for source in code.sources)):
-        sources = [source for source in code.sources if source.root == root]
-        candidates = [root, shipped_folder("solvers")] if code.shipped else [root]
-        place = next((each for each in candidates if _holds(each, sources)), None)
-        if place is None:
-            place = scratch / f"sources-{index}"
-            for source in sources:
-                (place / source.relative).parent.mkdir(parents=True, exist_ok=True)
-                (place / source.relative).write_bytes(source.content)
-        places[root] = place
-    return places
-
-
-def _holds(folder: Path, sources: list[Source]) -> bool:
-    """Python text is pinned, so it may differ. A compiled module may not."""
+def function_code(function: Function) -> Code:
+    """The code of a function from a script, a notebook or a module."""
+    inner = undecorated(function)
+    module = sys.modules.get(getattr(inner, "__module__", None) or "")
+    parts = tuple(getattr(module, "__name__", "").split("."))
+    file = Path(getattr(module, "__file__", None) or "-").absolute()
+    place = file.parent if file.stem == "__init__" else file.with_suffix("")
+    importable = parts != ("__main__",) and place.parts[-len(parts) :] == parts and file.is_file()
+    # A module that a worker could not import by name travels inside the pickle.
+    by_value = [module] if not importable and hasattr(module, "__file__") else []
+    pickled, described = io.BytesIO(), io.BytesIO()
+    for each in by_value:
+        cloudpickle.register_pickle_by_value(each)
     try:
-        return all(
-            (folder / each.relative).read_bytes() == each.content or each.relative.endswith(".py")
-            for each in sources
-        )
-    except OSError:
-        return False
+        _Pickler(pickled).dump(function)
+        _Describer(described).dump(function)
+    except Exception as error:
+        raise InputError(
+            f"cannot be sent to a worker ({error}); create such objects inside the function"
+        ) from None
+    finally:
+        for each in by_value:
+            cloudpickle.unregister_pickle_by_value(each)
+    root = place.parents[len(parts) - 1] if importable else None
+    installed = is_library(str(file))
+    roots = [root] if root and not installed else []
+    body = getattr(inner, "__code__", None)
+    return Code(
+        home=ascii([parts, body and (body.co_qualname, body.co_code)]),
+        search_path=tuple(dict.fromkeys([*own_search_path(), *roots])),
+        texts={file: file.read_bytes()} if importable and file.suffix == ".py" else {},
+        pickled=pickled.getvalue(),
+        fingerprint=hashlib.sha256(described.getbuffer()).hexdigest(),
+        package=root / parts[0] if root and installed else None,
+    )
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, CodeType):  # Cloudpickle drops the file's name, which tracebacks need.
+            return marshal.loads, (marshal.dumps(item),)
+        # These pickle as a name, which a worker cannot look up in a script or a notebook.
+        by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        if isinstance(item, _CachedFunction) and item.__module__ in by_value:
+            return _cached, (item.__wrapped__, item.cache_parameters())
+        return super().reducer_override(item)
+
+
+def _cached(function: Any, options: dict[str, Any]) -> Any:
+    return functools.lru_cache(**options)(function)
+
+
+class _Describer(_Pickler):
+    """The very pickle that a worker gets, less line numbers, random tags and the order of sets.
+
+    So whatever differs for the worker differs here. At worst, a run is repeated without need.
+    """
+
+    def persistent_id(self, item: Any) -> Any:
+        return [type(item), sorted(item, key=repr)] if type(item) in (set, frozenset) else None
+
+    def reducer_override(self, item: Any) -> Any:
+        if isinstance(item, CodeType):
+            names = item.co_names, item.co_varnames, item.co_freevars, item.co_cellvars
+            shape = item.co_argcount, item.co_kwonlyargcount, item.co_flags
+            return list, ([item.co_code, item.co_exceptiontable, item.co_consts, names, shape],)
+        if type(item).__module__.startswith("numba.") and hasattr(item, "py_func"):
+            fixed = [] if getattr(item, "_can_compile", True) else item.signatures
+            return list, ([repr([getattr(item, "targetoptions", None), fixed])],), [item.py_func]
+        reduced = super().reducer_override(item)
+        if isinstance(item, type) and isinstance(reduced, tuple):
+            untagged = [x for x in reduced[1] if not re.fullmatch("[0-9a-f]{32}", str(x))]
+            return reduced[0], tuple(untagged), *reduced[2:]
+        return reduced

@@ -1,112 +1,168 @@
-"""Importing a solver's file, under a name that stays the same from run to run."""
+"""Importing a user's code, apart from other modules of the same names."""
 
 import importlib
 import importlib.util
 import os
+import pickle
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.formats.text import slug
-from eea_bench.model.errors import InputError
-from eea_bench.registry.pinning import PinnedLoader
-from eea_bench.registry.sources import is_library
+from eea_bench.registry.code import Code
+from eea_bench.registry.decorator import Function, Kind, declared_in
 
 # One name in a checkout and in a wheel, since Numba's cache records module names.
-_SHIPPED_PACKAGE = "eea_bench._solvers"
+SHIPPED_PACKAGE = "eea_bench._solvers"
 
-_loading_solver = ContextVar("loading_solver", default=False)
-_shipped_stamps: dict[Path, int] = {}
+# Audit events, for whoever wants to know what was loaded: (file, text), and (name, file).
+OWN_MODULE = "eea_bench.own_module"
+OTHER_MODULE = "eea_bench.other_module"
+
+loading = ContextVar("loading", default=False)
+"""Whether a user's file is being imported."""
+_others = {"__main__", "__mp_main__"}
+"""The modules that are known not to be a plug-in's."""
+
+
+def shipped_module(name: str, folder: Path | None = None) -> ModuleType:
+    """A module of `solvers/`, or of a copy of that folder."""
+    if SHIPPED_PACKAGE not in sys.modules:
+        spec = ModuleSpec(SHIPPED_PACKAGE, None, is_package=True)
+        package = sys.modules[SHIPPED_PACKAGE] = importlib.util.module_from_spec(spec)
+        package.__path__.append(str(folder or shipped_folder("solvers")))
+    return importlib.import_module(f"{SHIPPED_PACKAGE}.{name}")
+
+
+def forget_shipped() -> None:
+    for name in [each for each in list(sys.modules) if each.startswith(SHIPPED_PACKAGE)]:
+        del sys.modules[name]
 
 
 def module_name(relative: str) -> str:
     return relative.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
-def shipped_module(name: str, folder: Path | None = None) -> ModuleType:
-    """A module of `solvers/`, or of a copy of that folder."""
-    if _SHIPPED_PACKAGE not in sys.modules:
-        package = importlib.util.module_from_spec(
-            ModuleSpec(_SHIPPED_PACKAGE, None, is_package=True)
-        )
-        package.__path__.append(str(folder or shipped_folder("solvers")))
-        sys.modules[_SHIPPED_PACKAGE] = package
-    return importlib.import_module(f"{_SHIPPED_PACKAGE}.{name}")
+class Imports:
+    """The modules of one Code. Two plug-ins may each have a `helpers.py`, and none is stale."""
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+        self.texts = {code.local(file): text for file, text in code.texts.items()}
+        """The code's own, and those of the user's modules that have been loaded since."""
+        self._modules: dict[str, ModuleType] = {}
+        self._path = [*(str(code.local(each)) for each in code.search_path), *sys.path]
+
+    @contextmanager
+    def in_place(self) -> Iterator[None]:
+        hidden, path = self._take_own(), sys.path[:]
+        sys.modules.update(self._modules)
+        sys.path[:] = self._path
+        finders = sys.meta_path
+        first = next(n for n, f in enumerate(finders) if f is PathFinder or isinstance(f, Imports))
+        finders.insert(first, self)
+        try:
+            yield
+        finally:
+            finders.remove(self)
+            self._modules, self._path, sys.path[:] = self._take_own(), sys.path[:], path
+            sys.modules.update(hidden)
+
+    def function(self, kind: Kind, name: str) -> Function:
+        """Call it while the modules are in place."""
+        if self.code.entry is None:
+            with importing_users_code():
+                function: Function = pickle.loads(self.code.pickled)
+                return function
+        declared = declared_in(self.module())
+        return [each for found, each in declared if (found.kind, found.name) == (kind, name)][-1]
+
+    def module(self) -> ModuleType:
+        assert self.code.entry is not None
+        root, relative = self.code.local(self.code.entry[0]), self.code.entry[1]
+        name = module_name(relative)
+        with importing_users_code():
+            if self.code.shipped:
+                return shipped_module(name, root)
+            if "/" in relative:
+                return importlib.import_module(name)
+            if not name.isidentifier() or name in _others | sys.stdlib_module_names:
+                name = f"eea_plugin_{slug(name).replace('-', '_')}"
+            if name not in sys.modules:
+                loader = _Loader(name, str(root / relative), self)
+                spec = importlib.util.spec_from_file_location(name, loader.path, loader=loader)
+                assert spec is not None
+                module = importlib.util.module_from_spec(spec)
+                try:
+                    loader.exec_module(sys.modules.setdefault(name, module))
+                except BaseException:
+                    del sys.modules[name]
+                    raise
+            return sys.modules[name]
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path, target)
+        if spec and spec.origin:
+            if type(spec.loader) is SourceFileLoader and self.code.owns(spec.origin):
+                spec.loader = _Loader(name, spec.origin, self)
+            else:
+                sys.audit(OTHER_MODULE, name, spec.origin)
+        return spec
+
+    def _take_own(self) -> dict[str, ModuleType]:
+        taken = {}
+        for name in sys.modules.keys() - _others:
+            found = getattr(sys.modules.get(name), "__dict__", {})
+            place = found.get("__file__") or [*getattr(found.get("__path__"), "_path", ()), ""][0]
+            if (
+                not name.startswith("eea_bench")
+                and Path(place).is_absolute()
+                and self.code.owns(place)
+            ):
+                taken[name] = sys.modules.pop(name)
+            else:
+                _others.add(name)
+        return taken
 
 
-def forget_edited_shipped(folder: Path) -> None:
-    """Let a long-lived process, such as a notebook's, see an edit in `solvers/`."""
-    stamps = {file: file.stat().st_mtime_ns for file in folder.rglob("*.py") if file.is_file()}
-    if any(stamps.get(file) != stamp for file, stamp in _shipped_stamps.items()):
-        for name in [each for each in sys.modules if each.startswith(_SHIPPED_PACKAGE)]:
-            del sys.modules[name]
-    _shipped_stamps.clear()
-    _shipped_stamps.update(stamps)
+class _Loader(SourceFileLoader):
+    def __init__(self, name: str, file: str, imports: Imports) -> None:
+        super().__init__(name, file)
+        self._imports = imports
 
-
-def import_file(root: Path, relative: str, text: bytes) -> ModuleType:
-    """Run a user's file as a module. `root` is already on the import path."""
-    name = module_name(relative)
-    if "/" in relative:
-        return importlib.import_module(name)
-    if not name.isidentifier() or name in sys.modules or name in sys.stdlib_module_names:
-        name = f"eea_plugin_{slug(name).replace('-', '_')}"
-    loader = PinnedLoader(name, root / relative, text)
-    spec = importlib.util.spec_from_file_location(name, root / relative, loader=loader)
-    assert spec is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    loader.exec_module(module)
-    return module
+    def get_code(self, fullname: str) -> CodeType | None:
+        file, texts = Path(self.path), self._imports.texts
+        known = file in texts
+        text = texts[file] = texts[file] if known else file.read_bytes()
+        sys.audit(OWN_MODULE, file, text)
+        if not known and fullname.startswith(SHIPPED_PACKAGE):
+            return super().get_code(fullname)
+        # Cached bytecode would miss an edit within the same second.
+        return compile(text, self.path, "exec", dont_inherit=True)
 
 
 @contextmanager
-def loading_solver() -> Iterator[None]:
-    token = _loading_solver.set(True)
+def importing_users_code() -> Iterator[None]:
+    token, words, sys.argv = loading.set(True), sys.argv, sys.argv[:1]
+    importlib.invalidate_caches()
     try:
         yield
     finally:
-        _loading_solver.reset(token)
-
-
-def refuse_while_loading_solver() -> None:
-    """A solver's file that starts a run when imported would start them without end."""
-    if _loading_solver.get():
-        raise InputError(
-            'it runs solvers when it is imported; put that under `if __name__ == "__main__":`'
-        )
+        loading.reset(token)
+        sys.argv = words
 
 
 @contextmanager
-def trial_import() -> Iterator[None]:
-    """Forget the user's modules afterwards, so that two plug-ins may each have a `helpers.py`."""
-    path, before, bytecode = list(sys.path), set(sys.modules), sys.dont_write_bytecode
-    folder, words = Path.cwd(), sys.argv
-    sys.dont_write_bytecode, sys.argv = True, words[:1]
-    importlib.invalidate_caches()
-    try:
-        with output_to_stderr():
-            yield
-    finally:
-        for name in set(sys.modules) - before:
-            places = vars(sys.modules[name]) if isinstance(sys.modules[name], ModuleType) else {}
-            place = places.get("__file__") or next(
-                iter(getattr(places.get("__path__"), "_path", ())), None
-            )
-            if place and not name.startswith(_SHIPPED_PACKAGE) and not is_library(Path(place)):
-                del sys.modules[name]
-        sys.path[:], sys.dont_write_bytecode, sys.argv = path, bytecode, words
-        os.chdir(folder)
-
-
-@contextmanager
-def output_to_stderr() -> Iterator[None]:
-    """Keep what users' code prints, from Python or from C, out of the results."""
-    stream = sys.stdout
+def as_guest() -> Iterator[None]:
+    """Keep what users' code prints out of the results, and undo its change of folder."""
+    stream, folder = sys.stdout, Path.cwd()
     stream.flush()
     saved = os.dup(1)
     os.dup2(2, 1)
@@ -118,3 +174,4 @@ def output_to_stderr() -> Iterator[None]:
         stream.flush()
         os.dup2(saved, 1)
         os.close(saved)
+        os.chdir(folder)

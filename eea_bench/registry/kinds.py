@@ -14,18 +14,18 @@ from typing import Annotated, Any, Literal, Union
 import msgspec
 import numpy as np
 
-from eea_bench.registry.decorator import SolverFunction
+from eea_bench.registry.decorator import Function
 
 _PLAIN = (bool, int, float, str, type(None))
 
 
-def undecorated(function: SolverFunction) -> Any:
+def undecorated(function: Function) -> Any:
     """The function under wrappers and partial applications."""
     function = inspect.unwrap(function)
     return undecorated(function.func) if isinstance(function, partial) else function
 
 
-def declared_kind(argument: inspect.Parameter, function: SolverFunction) -> Any:
+def declared_kind(argument: inspect.Parameter, function: Function) -> Any:
     """The annotation or, without one, what the default suggests."""
     if argument.annotation is not argument.empty:
         namespace = getattr(undecorated(function), "__globals__", {})
@@ -63,7 +63,7 @@ def plain_kind(kind: Any) -> Any:
     return next((plain for base, plain in bases if issubclass(kind, base)), Any)
 
 
-def typed_arguments(function: SolverFunction, arguments: Mapping[str, Any]) -> dict[str, Any]:
+def typed_arguments(function: Function, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Plain values as the enumerations, paths and NumPy numbers that the function asks for."""
     typed = dict(arguments)
     for name, value in arguments.items():

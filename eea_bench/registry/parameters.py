@@ -1,4 +1,4 @@
-"""A solver's parameters, and requests such as `mine[step=0.1|0.5],eea`."""
+"""A function's parameters, and requests such as `mine[step=0.1|0.5],eea`."""
 
 import inspect
 import itertools
@@ -12,7 +12,7 @@ from typing import Any, Literal
 import msgspec
 
 from eea_bench.model.errors import InputError, shown
-from eea_bench.registry.decorator import SolverFunction
+from eea_bench.registry.decorator import Function
 from eea_bench.registry.kinds import declared_kind, plain_kind, plain_value
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
@@ -58,20 +58,22 @@ def _guess(text: str) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
-def parameters_of(function: SolverFunction) -> dict[str, Parameter]:
-    """Every argument after the problem that can be given by keyword."""
+def parameters_of(function: Function, given: int, usage: str) -> dict[str, Parameter]:
+    """Every argument after the first `given` that can be set by keyword."""
     try:
         arguments = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
         raise InputError("expected a Python function") from None
-    if not arguments or arguments[0].kind in (arguments[0].KEYWORD_ONLY, arguments[0].VAR_KEYWORD):
-        raise InputError("a solver takes the problem as its first argument")
+    try:
+        inspect.signature(function).bind_partial(*range(given))
+    except TypeError:
+        raise InputError(usage) from None
     return {
         argument.name: Parameter(
             argument.empty if argument.default is argument.empty else plain_value(argument.default),
             plain_kind(declared_kind(argument, function)),
         )
-        for argument in arguments[1:]
+        for argument in arguments[given:]
         if argument.kind in (argument.KEYWORD_ONLY, argument.POSITIONAL_OR_KEYWORD)
     }
 

@@ -1,17 +1,18 @@
-"""A solver that the suite knows, and one with its parameters set."""
+"""A solver or an objective that the suite knows, and one with its parameters set."""
 
 import inspect
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from eea_bench.model.errors import InputError, located, unknown
+from eea_bench.model.problem.objectives import OWN_MARK
 from eea_bench.registry.code import Code
-from eea_bench.registry.decorator import Declaration, SolverFunction
+from eea_bench.registry.decorator import Declaration, Function
 from eea_bench.registry.kinds import undecorated
 from eea_bench.registry.parameters import Parameter, Request, parameters_of
 
@@ -43,28 +44,36 @@ def missing_dependency(error: BaseException) -> str | None:
 
 @dataclass(frozen=True)
 class Registered:
-    name: str
+    declaration: Declaration
     description: str
-    default: bool | tuple[str, ...]
     origin: str
     """Where it comes from, for messages."""
     code: Code
-    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    parameters: Mapping[str, Parameter]
     unavailable: str | None = None
-    """Why its runs are skipped, if its file needs a module that is missing."""
+    """Why it cannot run, if its file needs a module that is missing."""
     definition: tuple[str, int] | None = None
     """The file and line of its function, or the function's identity if it has no file."""
 
+    @property
+    def name(self) -> str:
+        return self.declaration.name
+
     def runs_unasked(self, traits: frozenset[str]) -> bool:
         """Whether it is in the default set for problems with these traits."""
-        return (
-            self.default if isinstance(self.default, bool) else not traits.isdisjoint(self.default)
-        )
+        default = self.declaration.default
+        return not traits.isdisjoint(default) if isinstance(default, tuple) else default
 
 
-def register(found: Declaration, function: SolverFunction, origin: str, code: Code) -> Registered:
-    with located(f"{origin}: solver {found.name!r}"):
-        parameters = parameters_of(function)
+def register(found: Declaration, function: Function, origin: str, code: Code) -> Registered:
+    first = (
+        "a solver takes the problem" if found.kind == "solver" else "an objective takes the link"
+    )
+    with located(f"{origin}: {found.kind} {found.name!r}"):
+        parameters = parameters_of(function, 1, f"{first} as its first argument")
+        if of_station := station_value_of(function):
+            usage = "station_value takes the station and the load as its first arguments"
+            parameters = parameters_of(of_station, 2, usage) | parameters
     inner = undecorated(function)
     is_partial = isinstance(function, partial)
     description = inspect.cleandoc((inner if is_partial else function).__doc__ or "")
@@ -72,9 +81,13 @@ def register(found: Declaration, function: SolverFunction, origin: str, code: Co
     definition = (f"process {os.getpid()}", id(inspect.unwrap(function)))
     if body and "<" not in body.co_qualname and Path(body.co_filename).is_file():
         definition = (str(Path(body.co_filename).resolve()), body.co_firstlineno)
-    return Registered(
-        found.name, description, found.default, origin, code, parameters, definition=definition
-    )
+    return Registered(found, description, origin, code, parameters, definition=definition)
+
+
+def station_value_of(function: Function) -> Function | None:
+    if isinstance(function, partial) and not hasattr(function, OWN_MARK):
+        return station_value_of(function.func)
+    return getattr(getattr(function, OWN_MARK, None), "station_function", None)
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,7 @@ class Configured:
 
     @property
     def identity(self) -> str:
-        """All about the solver that a result depends on. The order of parameters is not."""
+        """All that is known of it before it runs. The order of parameters is left out."""
         parts = [self.solver.name, self.solver.code.digest, self.arguments]
         return json.dumps(parts, sort_keys=True)
 

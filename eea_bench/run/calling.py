@@ -11,9 +11,11 @@ import numpy as np
 
 from eea_bench.model.errors import InputError, NotApplicable, shown
 from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.allocation import Allocation
 from eea_bench.model.problem.assignment import as_assignment
+from eea_bench.model.problem.objectives import Objective
 from eea_bench.model.problem.problem import Problem, Solution
-from eea_bench.registry.decorator import SolverFunction
+from eea_bench.registry.decorator import Function
 from eea_bench.registry.kinds import typed_arguments
 from eea_bench.run.clock import Clock
 from eea_bench.run.job import Attempt, Call, Checkpoint
@@ -22,14 +24,14 @@ _LONGEST_TRACE = 10_000
 
 
 def call_solver(
-    function: SolverFunction,
+    function: Function,
     instance: Instance,
     call: Call,
     clock: Clock,
     keep: Callable[[Checkpoint], None] = lambda _: None,
 ) -> Attempt:
     """Time one call. What the solver raises, but for NotApplicable, goes to the caller."""
-    instance.links  # noqa: B018 (worked out before the clock starts)
+    instance.links.listed  # noqa: B018 (worked out before the clock starts)
     problem = Problem(
         instance=instance,
         objective=call.goal.name,
@@ -39,6 +41,7 @@ def call_solver(
         rng=np.random.default_rng(call.seed),
         elapsed_s=clock.elapsed_s,
         wants_proof=call.wants_proof,
+        start=call.start,
         checkpoint=lambda answer: keep(Checkpoint(_checked(answer, instance, clock.elapsed_s()))),
     )
     arguments = typed_arguments(function, call.arguments)
@@ -53,7 +56,20 @@ def call_solver(
         attempt = _checked(solution, instance, runtime_s)
     except InputError as error:
         return Attempt("error", runtime_s, str(error), log=f"{error}\n")
-    return replace(attempt, ending="time-limit") if runtime_s > problem.time_limit_s else attempt
+    if runtime_s <= problem.time_limit_s or attempt.ending == "time-limit":
+        return attempt
+    late = f"returned after {runtime_s:.3g} s, with a limit of {problem.time_limit_s:g} s"
+    return replace(
+        attempt,
+        ending="time-limit",
+        message="; ".join(filter(None, [late, attempt.message])),
+        proof=None if attempt.ending == "infeasible" else attempt.proof,
+    )
+
+
+def trial_value(goal: Objective, instance: Instance) -> float:
+    """The value of one answer that every process can work out alike."""
+    return goal.value(Allocation(instance, instance.links.strongest.station))
 
 
 def _seed_global_generators(seed: int) -> None:
@@ -81,6 +97,7 @@ def _checked(solution: Any, instance: Instance, runtime_s: float) -> Attempt:
     return Attempt(
         ending="time-limit" if solution.timed_out else "finished",
         runtime_s=runtime_s,
+        message=None if solution.note is None else str(solution.note),
         assignment=assignment,
         bound=_bound(solution.bound),
         trace=_trace(solution.trace),

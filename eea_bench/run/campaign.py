@@ -2,7 +2,8 @@
 
 import itertools
 import logging
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,15 +12,18 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from eea_bench.model.errors import InputError, require_whole, shown
+from eea_bench.registry.parameters import parse_requests
 from eea_bench.registry.registered import Configured
 from eea_bench.run.executor import Executor, LocalExecutor, Unfinished
 from eea_bench.run.job import Outcome, make_job
 from eea_bench.run.manifest import Manifest, write_manifest
 from eea_bench.run.plan import Plan, Planned
-from eea_bench.run.progress import progress
+from eea_bench.run.progress import announce, progress
+from eea_bench.run.reuse import Reuse, labels_meant
 from eea_bench.run.scoring import score
-from eea_bench.run.settings import Settings
-from eea_bench.run.store import restore, save_outcome
+from eea_bench.run.settings import ProofChecks, Settings, require_proof_checks
+from eea_bench.run.sources import changed
+from eea_bench.run.store import restore, save_outcome, stored_sources
 
 logger = logging.getLogger(__name__)
 
@@ -31,10 +35,14 @@ class Execution:
     jobs: int = 1
     scheduler: str | None = None
     fresh: bool = False
+    rerun: Sequence[str] = ()
+    """The solvers that run again whatever is stored, each alone or in a comma-separated list."""
+    check_proofs: ProofChecks = "auto"
     show_progress: bool = True
 
     def __post_init__(self) -> None:
         require_whole("jobs", self.jobs, 1, 4096)
+        require_proof_checks(self.check_proofs)
         address = self.scheduler
         if address is not None and not (isinstance(address, str) and address.strip()):
             raise InputError(f"scheduler: expected tcp://HOST:PORT, got {shown(address)}")
@@ -43,18 +51,35 @@ class Execution:
 def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution) -> None:
     """Fill a locked folder with the plan's records."""
     planned = {run.key: run for run in plan}
-    with closing(_executor(execution)) as executor:
-        reused = restore(folder, planned, execution.fresh)
+    names = [request.label for each in execution.rerun for request in parse_requests(each)]
+    afresh = labels_meant(
+        [each.label for each in plan.solvers] if execution.fresh else names, plan.solvers
+    )
+    say = announce if execution.show_progress else lambda _: None
+    known, read = stored_sources(folder), {}
+    with closing(_executor(execution, say)) as executor:
+        reuse = Reuse(known, execution.check_proofs)
+        reused = restore(folder, planned, afresh, reuse.allows)
         write_manifest(folder, manifest)
-        pending = (run for key, run in planned.items() if key not in reused)
-        with progress(len(planned), len(reused), execution.show_progress) as advance:
-            for run, outcome in _outcomes(pending, plan.settings, executor):
-                advance(save_outcome(folder, run, outcome))
+        reuse.explain(say)
+        pending = [run for key, run in planned.items() if key not in reused]
+        counts = Counter(run.solver.label for run in pending)
+        with progress(counts, len(reused), execution.show_progress, executor.lanes) as advance:
+            for run, outcome in _outcomes(pending, plan.settings, execution.check_proofs, executor):
+                read[run.solver.label] = outcome.sources or {}
+                advance(save_outcome(folder, run, outcome, known))
+    for label, sources in read.items():
+        if stale := changed(sources):
+            logger.warning(
+                "%s: %s is not here as the last run read it, so the next command runs it again",
+                label,
+                stale[0],
+            )
 
 
-def _executor(execution: Execution) -> Executor:
+def _executor(execution: Execution, say: Callable[[str], None]) -> Executor:
     if execution.scheduler is None:
-        return LocalExecutor(execution.jobs)
+        return LocalExecutor(execution.jobs, say)
     if find_spec("distributed") is None:
         raise InputError(
             'a scheduler needs Dask: install the extra with pip install ".[dask]" in the '
@@ -68,7 +93,7 @@ def _executor(execution: Execution) -> Executor:
 
 
 def _outcomes(
-    runs: Iterable[Planned], settings: Settings, executor: Executor
+    runs: Iterable[Planned], settings: Settings, check_proofs: ProofChecks, executor: Executor
 ) -> Iterator[tuple[Planned, Outcome]]:
     under_way: dict[Future[Outcome], Planned] = {}
     unread = []
@@ -82,9 +107,8 @@ def _outcomes(
         goal = group[0].checked.goal
         for run in group:
             if isinstance(run.solver, Configured):
-                under_way[executor.submit(make_job(instance, run.solver, settings, goal=goal))] = (
-                    run
-                )
+                job = make_job(instance, run.solver, settings, goal=goal, check_proofs=check_proofs)
+                under_way[executor.submit(job)] = run
                 yield from _finished(under_way, timeout_s=0)
                 while len(under_way) >= executor.capacity():
                     yield from _finished(under_way)

@@ -18,6 +18,7 @@ from eea_bench.model.errors import InputError
 from eea_bench.model.version import __version__
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.job import Attempt, Job, Outcome
+from eea_bench.run.luggage import luggage_key, pack
 from eea_bench.run.node import release
 from eea_bench.run.scoring import run_job
 
@@ -26,6 +27,9 @@ logger = logging.getLogger(__name__)
 CONNECT_TIMEOUT_S = 10.0
 _REPLY_TIMEOUT_S = 5.0
 _RECOUNT_AFTER_S = 1.0
+
+Reply = bytes | str | None
+"""A pickled outcome, why a worker cannot be used, or None if it lacks the job's files."""
 
 
 class ClusterExecutor:
@@ -41,6 +45,8 @@ class ClusterExecutor:
             raise InputError(f"scheduler {address}: cannot be reached: {error}") from None
         self._tasks = self._client.get_executor(pure=False)
         self._task = _make_task(self._client.id)
+        self._luggage: dict[str, bytes] = {}
+        self._sender = ThreadPoolExecutor(1)
         self._threads: int | None = None
         self._counted = -_RECOUNT_AFTER_S
 
@@ -49,22 +55,31 @@ class ClusterExecutor:
         if time.monotonic() - self._counted >= _RECOUNT_AFTER_S:
             self._count_threads()
             self._counted = time.monotonic()
-        return 2 * (self._threads or 1)
+        return 2 * self.lanes()
+
+    def lanes(self) -> int:
+        return self._threads or 1
 
     def submit(self, job: Job) -> Future[Outcome]:
         outcome: Future[Outcome] = Future()
+        if (key := luggage_key(job)) not in self._luggage:
+            self._luggage[key] = pickle.dumps(pack(job), protocol=5)
+        self._send(outcome, job, key, None)
+        return outcome
+
+    def _send(self, outcome: Future[Outcome], job: Job, key: str, luggage: bytes | None) -> None:
         with warnings.catch_warnings():
             # An instance travels in its task, since scattered data is lost with its worker.
             warnings.filterwarnings("ignore", "Sending large graph")
             try:
-                task = self._tasks.submit(self._task, pickle.dumps(job, protocol=5))
+                task = self._tasks.submit(self._task, pickle.dumps(job, protocol=5), key, luggage)
             except Exception as error:
                 outcome.set_exception(error if self._client.status == "running" else self._lost())
             else:
-                task.add_done_callback(partial(self._settle, outcome, job))
-        return outcome
+                task.add_done_callback(partial(self._settle, outcome, job, key))
 
     def close(self) -> None:
+        self._sender.shutdown(wait=False, cancel_futures=True)
         # Workers that miss this call release their processes when they see the client gone.
         with suppress(Exception):
             if self._client.status == "running":
@@ -93,13 +108,16 @@ class ClusterExecutor:
             logger.info("waiting for workers to join %s", self._address)
         self._threads = threads
 
-    def _settle(self, outcome: Future[Outcome], job: Job, task: Future[bytes | str]) -> None:
+    def _settle(self, outcome: Future[Outcome], job: Job, key: str, task: Future[Reply]) -> None:
         try:
-            outcome.set_result(self._outcome(job, task))
+            if found := self._outcome(job, task):
+                outcome.set_result(found)
+            else:  # This is called in Dask's own thread, which must not wait for Dask.
+                self._sender.submit(self._send, outcome, job, key, self._luggage[key])
         except Exception as error:
             outcome.set_exception(error)
 
-    def _outcome(self, job: Job, task: Future[bytes | str]) -> Outcome:
+    def _outcome(self, job: Job, task: Future[Reply]) -> Outcome | None:
         try:
             reply = task.result()
         except KilledWorker:
@@ -111,7 +129,7 @@ class ClusterExecutor:
             reply = f"a worker failed: {type(error).__name__}: {error}"
         if isinstance(reply, str):
             raise Unfinished(f"scheduler {self._address}: {reply}")
-        outcome: Outcome = pickle.loads(reply)
+        outcome: Outcome | None = pickle.loads(reply) if reply else None
         return outcome
 
     def _lost(self) -> Unfinished:
@@ -133,14 +151,14 @@ async def _knock(address: str) -> None:
     await line.close()
 
 
-def _make_task(client_id: str) -> Callable[[bytes], bytes | str]:
-    """The task returns a pickled outcome, or why this worker cannot be used.
+def _make_task(client_id: str) -> Callable[[bytes, str, bytes | None], Reply]:
+    """What a worker runs for each job.
 
     Being nested, it is sent by value, so it runs even where the suite is missing or differs.
     """
     wanted = f"eea-bench {__version__} on Python {sys.version_info[0]}.{sys.version_info[1]}"
 
-    def eea_bench_run(job: bytes) -> bytes | str:
+    def eea_bench_run(job: bytes, key: str, luggage: bytes | None) -> Reply:
         from distributed import get_worker
 
         try:
@@ -153,6 +171,6 @@ def _make_task(client_id: str) -> Callable[[bytes], bytes | str]:
             return f"the worker {get_worker().address} has {found}; install {wanted} there"
         from eea_bench.run.node import run
 
-        return run(client_id, job)
+        return run(client_id, job, key, luggage)
 
     return eea_bench_run

@@ -1,5 +1,6 @@
 """Where jobs run: the protocol, and this machine."""
 
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
@@ -16,6 +17,9 @@ class Executor(Protocol):
     def capacity(self) -> int:
         """How many jobs to keep submitted. It bounds the instances held in memory."""
 
+    def lanes(self) -> int:
+        """How many jobs run at a time."""
+
     def submit(self, job: Job) -> Future[Outcome]: ...
 
     def close(self) -> None:
@@ -23,12 +27,15 @@ class Executor(Protocol):
 
 
 class LocalExecutor:
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, announce: Callable[[str], None]) -> None:
         self._jobs = jobs
-        self._pool = Pool()
+        self._pool = Pool(announce)
         self._threads = ThreadPoolExecutor(jobs)
 
     def capacity(self) -> int:
+        return self._jobs
+
+    def lanes(self) -> int:
         return self._jobs
 
     def submit(self, job: Job) -> Future[Outcome]:

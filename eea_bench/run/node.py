@@ -8,6 +8,7 @@ from typing import Any
 
 from distributed import get_client
 
+from eea_bench.run.luggage import Unpacked
 from eea_bench.run.pool import Pool
 
 _CHECK_INTERVAL_S = 1.0
@@ -15,16 +16,26 @@ _CHECK_INTERVAL_S = 1.0
 _lock = threading.Lock()
 _pools: dict[str, Pool | None] = {}
 """By client. None once it has ended, so that a task that starts late starts no process."""
+_unpacked: dict[str, dict[str, Unpacked]] = {}
 
 
-def run(client_id: str, job: bytes) -> bytes:
-    return pickle.dumps(_pool(client_id).run(pickle.loads(job)))
+def run(client_id: str, job: bytes, key: str, luggage: bytes | None) -> bytes | None:
+    """The pickled outcome, or None if the job's files must be sent with it."""
+    pool = _pool(client_id)
+    with _lock:
+        unpacked = _unpacked.setdefault(client_id, {})
+        if key not in unpacked:
+            if luggage is None:
+                return None
+            unpacked[key] = Unpacked(pickle.loads(luggage), pool.scratch / key)
+    return pickle.dumps(pool.run(unpacked[key].place(pickle.loads(job))))
 
 
 def release(client_id: str) -> None:
     """Kill the processes that serve one command."""
     with _lock:
         pool, _pools[client_id] = _pools.get(client_id), None
+        _unpacked.pop(client_id, None)
     if pool:
         pool.close()
 

@@ -23,7 +23,7 @@ class Output:
         """All that was printed since the last call."""
         self._drain()
         cut = f"\n[{self._left_out:,} bytes left out]\n".encode() if self._left_out else b""
-        text = (self._start + cut + self._end).decode(errors="replace")
+        text = (self._start + cut + self._end.replace(b"\0", b"")).decode(errors="replace")
         self._start, self._end, self._left_out = b"", b"", 0
         return text
 
@@ -45,4 +45,6 @@ class Output:
             end = (self._end + reader.read(min(rest, _KEPT_BYTES)))[-_KEPT_BYTES:]
         self._left_out += len(self._end) + rest - len(end)
         self._end = end
+        # On Windows a child does not inherit the append mode, and would go on at its old offset.
+        self.file.seek(0)
         self.file.truncate(0)

@@ -11,7 +11,9 @@ from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.objectives import Objective
 from eea_bench.model.problem.traits import traits_of
 from eea_bench.model.version import __version__
+from eea_bench.registry.objective import PluginObjective
 from eea_bench.registry.registered import Configured
+from eea_bench.run.calling import trial_value
 from eea_bench.run.job import Attempt
 from eea_bench.run.settings import Settings
 
@@ -27,6 +29,7 @@ class CheckedInstance:
     load: Callable[[], Instance]
     goal: Objective
     traits: frozenset[str]
+    goal_identity: tuple[str, ...]
     tags: Mapping[str, Any] = field(default_factory=dict)
     file_stem: str | None = None
     solvers: Mapping[str, Configured] = field(default_factory=dict)
@@ -39,7 +42,11 @@ class CheckedInstance:
         """`load` gives `instance` again. Raises InputError if `goal` cannot score it."""
         goal.require_sound(instance)
         digests = instance.digest, _extras_digest(instance)
-        return cls(instance.name, *digests, load, goal, traits_of(instance, goal), **details)
+        identity: tuple[str, ...] = ()
+        if isinstance(goal, PluginObjective):  # Its value shows changes that its code does not.
+            identity = goal.chosen.identity, f"{trial_value(goal, instance):.12g}"
+        traits = traits_of(instance, goal)
+        return cls(instance.name, *digests, load, goal, traits, identity, **details)
 
     def instance(self) -> Instance:
         instance = self.load()
@@ -109,6 +116,7 @@ class Plan:
         for position, checked in enumerate(self.instances):
             settings = astuple(replace(self.settings, objective=checked.goal.name))
             shared = [__version__, settings, checked.name, checked.digest, checked.extras_digest]
+            shared.append(checked.goal_identity)
             for solver in self.solvers:
                 if solver.label in checked.solvers:
                     solver = replace(checked.solvers[solver.label], label=solver.label)

@@ -1,26 +1,24 @@
 """One worker process, seen from outside: started, watched against its limits, and killed."""
 
-import os
 import pickle
 import queue
-import subprocess
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
 from eea_bench.model.network.instance import Instance
-from eea_bench.registry.child import child_command, death, kill_group
+from eea_bench.registry.child import death, kill_group, start_child
 from eea_bench.registry.code import Code
-from eea_bench.run.job import Attempt, Call, Checkpoint
+from eea_bench.run.job import Attempt, Call, Checkpoint, ClockChange, Life, Read
+from eea_bench.run.numba_cache import BASE, cache_base
 from eea_bench.run.output import Output
 from eea_bench.run.reaper import MARK, kill_marked
 from eea_bench.run.watch import POLL_S, Watch
 
-_ONE_THREAD = (
+_THREAD_COUNTS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -34,35 +32,43 @@ _ONE_THREAD = (
 class WorkerProcess:
     """Serves one solver's code, one call at a time."""
 
-    def __init__(self, code: Code, mark: str, scratch: Path) -> None:
-        scratch.mkdir()
-        self._mark = mark
-        self._output = Output(scratch / "output")
+    def __init__(self, threads: int, mark: str, log: Path, announce: Callable[[str], None]) -> None:
+        self.code: Code | None = None
+        self.sources: dict[str, str] = {}
+        """All that it has read since its code was loaded, since any of that may be in memory."""
+        self.watch: Watch
+        """That of the latest call."""
+        self._mark, self._announce = mark, announce
+        self._output = Output(log)
         self._instance: Instance | None = None
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._killed = False
-        self.out_of_memory = False
-        self._process = subprocess.Popen(
-            child_command("eea_bench.run.worker"),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._output.file,
-            env=_environment(code, mark),
-            start_new_session=True,  # Ctrl-C is for the coordinator alone.
-        )
+        environment = {
+            **dict.fromkeys(_THREAD_COUNTS, str(threads)),
+            "PYTHONHASHSEED": "0",
+            "PYTHONIOENCODING": "utf-8:backslashreplace",
+            "NUMBA_CACHE_DIR": str(cache_base() / "numba"),
+            BASE: str(cache_base()),
+            MARK: mark,
+        }
+        self._process = start_child("eea_bench.run.worker", environment, stderr=self._output.file)
+        self.life = Life(self._process.pid)
         threading.Thread(target=self._receive, daemon=True).start()
-        self._send((code, scratch))
 
     @property
     def alive(self) -> bool:
         return not self._killed and self._process.poll() is None
 
-    def attempt(self, instance: Instance, call: Call, kill_after_s: float) -> Attempt:
+    def attempt(self, code: Code, instance: Instance, call: Call, kill_after_s: float) -> Attempt:
         """Make one call. A worker that breaks a limit is killed and serves no other."""
-        self._send((call, None if instance is self._instance else instance))
+        new_code = None if self.code else code
+        if new_code:
+            self.code, self.sources = code, {}
+        self._send((new_code, call, None if instance is self._instance else instance))
         self._instance = instance
-        attempt = self._await(Watch(self._process.pid, call, kill_after_s))
-        return replace(attempt, log=self._output.take() + attempt.log)
+        self.watch = Watch(self.life.pid, call, kill_after_s, self._announce)
+        attempt = self._await(self.watch)
+        return replace(attempt, log=self._output.take() + attempt.log, sources=dict(self.sources))
 
     def kill(self) -> None:
         if not self._killed:
@@ -102,29 +108,26 @@ class WorkerProcess:
                     break
             else:
                 if isinstance(reply, Attempt):
-                    if (failure := watch.memory_breach()) is None:
+                    if (failure := watch.last_breach()) is None:
                         return reply
                     break
-                if isinstance(reply, Checkpoint):
-                    watch.handed_in = reply.attempt
-                else:
-                    watch.clock_changed(*reply)
-            self._output.trim()
-            failure = watch.breach()
-        self.out_of_memory = watch.out_of_memory
+                self._hear(reply, watch)
+            if watch.due:
+                self._output.trim()
+                failure = watch.breach()
         self.kill()
         return failure
 
-
-def _environment(code: Code, mark: str) -> dict[str, str]:
-    # Numba does not notice an edit to a kernel in another file, so each digest has its own cache.
-    cache = platformdirs.user_cache_path("eea-bench") / "numba" / code.digest[:16]
-    return {
-        **os.environ,
-        **dict.fromkeys(_ONE_THREAD, "1"),
-        "NUMBA_CACHE_DIR": str(cache),
-        "PYTHONHASHSEED": "0",
-        "PYTHONIOENCODING": "utf-8:backslashreplace",
-        "MPLBACKEND": "Agg",
-        MARK: mark,
-    }
+    def _hear(self, news: object, watch: Watch) -> None:
+        match news:
+            case ClockChange():
+                watch.clock_changed(*news)
+            case Checkpoint(attempt):
+                watch.handed_in = attempt
+            case Life():
+                self.life = news
+                watch.follow(news.pid)
+            case Read(name, None):
+                self.sources.pop(name, None)
+            case Read(name, str(digest)):
+                self.sources[name] = digest

@@ -1,6 +1,6 @@
 """Kills a command's workers, and all that they started, however the command ends.
 
-Run as a program, it waits for a byte, or for its input to close, as it does even on `kill -9`.
+Run as a program, it waits for its input to close, as it does even on `kill -9`.
 Processes are known by a mark in their environment, which survives a new session or a dead parent.
 """
 
@@ -10,13 +10,13 @@ import signal
 import sys
 from contextlib import suppress
 
-import psutil
-
 MARK = "EEA_BENCH_WORKER"
 
 
 def kill_marked(prefix: str) -> None:
     """Kill every process whose mark starts with `prefix`, with its descendants."""
+    import psutil  # Here, since the program mostly ends without needing it.
+
     # A process may start another before it dies, so look until none is found.
     for _ in range(20):
         doomed = []

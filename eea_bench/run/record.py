@@ -52,6 +52,8 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
     """Whether the independent checker has confirmed `bound`, or a solver's `infeasible`."""
     proof_fault: str | None = None
     """Why the solver's proof does not show what it claims. This is a contradiction."""
+    proof_skipped: Literal["too-costly", "not-asked"] | None = None
+    """Why no proof of its bound was checked, where one might have been."""
     runtime_s: float | None = 0.0
     """None only for a submitted answer that came with no runtime."""
     runtime_source: Literal["measured", "self-reported", "absent"] = "measured"
@@ -75,6 +77,8 @@ class Record(msgspec.Struct, frozen=True, kw_only=True):
     seed: int
     key: str = ""
     """A digest of everything that must be the same for this run to be reused."""
+    sources: str | None = None
+    """The key in `sources.jsonl` of the files that the run has read, which must be the same too."""
     reusable: bool = True
     """False for errors and missing modules, which may not happen again."""
     position: int = 0

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from msgspec import structs
 
@@ -13,16 +14,18 @@ from eea_bench.model.problem.judge import judge
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP, Objective
 from eea_bench.run.environment import this_environment
 from eea_bench.run.job import Attempt, Job, Outcome
+from eea_bench.run.proving import with_proof_checked
 from eea_bench.run.record import Record, Reference, Status
 from eea_bench.run.settings import Settings
+from eea_bench.run.sources import sources_key
 
-_MOST_SHORTFALLS = 100
+_MOST_NAMED = 100
 _LONGEST_MESSAGE = 2000
 
 
 def run_job(job: Job, attempt: Callable[[Job], Attempt]) -> Outcome:
-    """Judge what `attempt` makes of a job."""
-    skipped = Attempt("skipped", message=job.unavailable, lacks_module=True)
+    """Judge what `attempt` makes of a job, and check its proof."""
+    skipped = Attempt("skipped", message=job.unavailable, passing=True)
     outcome = score(
         job.instance,
         job.call.goal,
@@ -30,7 +33,9 @@ def run_job(job: Job, attempt: Callable[[Job], Attempt]) -> Outcome:
         job.call.settings,
         lambda: skipped if job.unavailable else attempt(job),
     )
-    return replace(outcome, record=structs.replace(outcome.record, built_in=job.code.shipped))
+    record = structs.replace(outcome.record, built_in=job.code.shipped)
+    record = with_proof_checked(record, outcome.proof, job)
+    return replace(outcome, record=record, proof=outcome.proof if job.keeps_proof else None)
 
 
 def score(
@@ -42,6 +47,10 @@ def score(
 ) -> Outcome:
     """The record of one run. No attempt is made on an instance known to be infeasible."""
     goal.require_fit(instance)
+    infeasible = why_infeasible(instance)
+    attempt = Attempt("infeasible", message=infeasible.reason) if infeasible else make_attempt()
+    reported: Literal["absent", "self-reported"]
+    reported = "absent" if attempt.runtime_s is None else "self-reported"
     record = partial(
         Record,
         instance=instance.name,
@@ -59,28 +68,23 @@ def score(
         threads=settings.threads,
         best_known=_best_known(instance, goal),
         environment=this_environment(),
-    )
-    if infeasible := why_infeasible(instance):
-        named = infeasible.outage[:_MOST_SHORTFALLS]
-        return Outcome(record(status="infeasible", message=infeasible.reason, shortfalls=named))
-
-    attempt = make_attempt()
-    reported = "absent" if attempt.runtime_s is None else "self-reported"
-    record = partial(
-        record,
         message=attempt.message and _storable(attempt.message),
         bound=attempt.bound,
         runtime_s=attempt.runtime_s,
         runtime_source=reported if attempt.self_reported else "measured",
         trace=attempt.trace,
-        reusable=attempt.ending != "error" and not attempt.lacks_module,
+        reusable=attempt.ending != "error" and not attempt.passing,
+        sources=None if attempt.sources is None else sources_key(attempt.sources),
     )
+    outcome = partial(Outcome, log=attempt.log, proof=attempt.proof, sources=attempt.sources)
     if attempt.assignment is None:
-        return Outcome(record(status=attempt.ending), attempt.log, attempt.proof)
+        outage = infeasible.outage[:_MOST_NAMED] if infeasible else ()
+        return outcome(record(status=attempt.ending, shortfalls=outage))
 
     verdict = judge(instance, attempt.assignment, goal)
     status: Status = attempt.ending
-    if verdict.feasible and verdict.value is not None and attempt.bound is not None:
+    late = not attempt.self_reported and (attempt.runtime_s or 0) > settings.time_limit_s
+    if verdict.feasible and verdict.value is not None and attempt.bound is not None and not late:
         open_gap = goal.gap(verdict.value, attempt.bound, instance.user_count)
         if abs(open_gap) <= OPTIMALITY_GAP:
             status = "optimal"
@@ -92,10 +96,10 @@ def score(
         feasible=verdict.feasible,
         repaired_value=verdict.repaired_value,
         metrics=verdict.metrics,
-        breaches=verdict.breaches[:_MOST_SHORTFALLS],
-        shortfalls=verdict.violators[:_MOST_SHORTFALLS],
+        breaches=verdict.breaches[:_MOST_NAMED],
+        shortfalls=verdict.violators[:_MOST_NAMED],
     )
-    return Outcome(judged, attempt.log, attempt.proof)
+    return outcome(judged)
 
 
 def _storable(message: str) -> str:

@@ -2,10 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal, get_args
 
-from eea_bench.model.errors import InputError, require_number, require_whole, shown
+from eea_bench.model.errors import InputError, require_number, require_whole, shown, unknown
 from eea_bench.model.problem.objectives import described
-from eea_bench.scenario.drop import MAX_SEED
+
+ProofChecks = Literal["auto", "always", "never"]
+PROOF_CHECKS = get_args(ProofChecks)
 
 DEFAULT_TIME_LIMIT_S = 60.0
 DEFAULT_MEMORY_LIMIT_MIB = 8192
@@ -25,13 +28,18 @@ class Settings:
         object.__setattr__(self, "objective", described(self.objective).name)
         require_number("time limit in seconds", self.time_limit_s, 1e-6, 1e9)
         require_whole("memory limit in MiB", self.memory_limit_mib, _LEAST_MEMORY_MIB, 1 << 40)
-        require_whole("seed", self.seed, 0, MAX_SEED)
+        require_whole("seed", self.seed, 0, 2**63 - 1)
         require_whole("threads", self.threads, 1, 1024)
         # 20 and 20.0 must give one key.
         object.__setattr__(self, "time_limit_s", float(self.time_limit_s))
         object.__setattr__(self, "memory_limit_mib", int(self.memory_limit_mib))
         object.__setattr__(self, "seed", int(self.seed))
         object.__setattr__(self, "threads", int(self.threads))
+
+
+def require_proof_checks(given: object) -> None:
+    if given not in PROOF_CHECKS:
+        raise unknown("choice for check_proofs", given, PROOF_CHECKS)
 
 
 def parse_memory_mib(text: str) -> int:

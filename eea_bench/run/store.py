@@ -3,14 +3,15 @@
 Records of other plans move to `set-aside.jsonl`, and come back when a plan asks for them again.
 """
 
+import json
 import logging
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Container, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
-from filelock import FileLock, Timeout
+import msgspec
 from msgspec.structs import replace
 
 from eea_bench.formats.files import replacing, write_bytes
@@ -21,30 +22,39 @@ from eea_bench.run.job import Outcome
 from eea_bench.run.plan import Planned
 from eea_bench.run.record import Record
 from eea_bench.run.records_file import SET_ASIDE, Line, scan
+from eea_bench.run.sources import Sources, sources_key
 
 logger = logging.getLogger(__name__)
 
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder against other commands. The system frees it if this one is killed."""
-    lock = FileLock(folder / ".lock")
-    with _writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            raise InputError(
-                f"{folder}: another command is using this folder; wait for it, or choose another"
-            ) from None
-    try:
-        yield
-    finally:
-        lock.release()
+SOURCES = "sources.jsonl"
 
 
-def restore(folder: Path, planned: Mapping[str, Planned], fresh: bool) -> set[str]:
-    """Leave in `results.jsonl` just the runs that can be reused, and return their keys."""
+class _SourcesLine(msgspec.Struct):
+    version: Literal[1]
+    sources: dict[str, str]
+
+
+def stored_sources(folder: Path) -> dict[str, Sources]:
+    """By their keys. A line that cannot be read only costs the reuse of its runs."""
+    known: dict[str, Sources] = {}
+    with suppress(OSError), (folder / SOURCES).open("rb") as lines:
+        for line in lines:
+            with suppress(ValueError, msgspec.ValidationError):
+                found = msgspec.convert(json.loads(line), _SourcesLine).sources
+                known[sources_key(found)] = found
+    return known
+
+
+def restore(
+    folder: Path,
+    planned: Mapping[str, Planned],
+    afresh: Container[str],
+    allows: Callable[[Record, Planned], bool],
+) -> set[str]:
+    """Leave in `results.jsonl` just the runs that can be reused, and return their keys.
+
+    `afresh` holds the labels of the solvers that must run again.
+    """
     results, aside = folder / RESULTS, folder / SET_ASIDE
     with _writing(folder):
         for leftover in folder.glob(".partial-*.jsonl"):
@@ -61,9 +71,10 @@ def restore(folder: Path, planned: Mapping[str, Planned], fresh: bool) -> set[st
             if record and record.key and latest[record.key] != (path, number):
                 continue
             if record and record.key in planned:
-                if fresh:  # Else an interrupted `--fresh` would get its old records back.
+                if planned[record.key].solver.label in afresh:
+                    # Else an interrupted `--fresh` would get its old records back.
                     text = replace(record, reusable=False).to_json().encode()
-                elif record.reusable:
+                elif allows(record, planned[record.key]):
                     kept.add(record.key)
                     to_results.write(_line(_placed(record, planned[record.key])))
                     if path == results:
@@ -89,18 +100,26 @@ def _rewriting(path: Path) -> Iterator[BinaryIO]:
         yield file
 
 
-def save_outcome(folder: Path, run: Planned, outcome: Outcome) -> Record:
-    """Put a run on disk, with its log."""
+def save_outcome(folder: Path, run: Planned, outcome: Outcome, known: dict[str, Sources]) -> Record:
+    """Put a run on disk, with its log, and with its sources unless they are `known`."""
     record = _placed(outcome.record, run)
     if outcome.log:
         log = f"logs/{slug(record.solver)}--{slug(record.instance)}--{run.key[:8]}.log"
         write_bytes(folder / log, outcome.log.encode(errors="backslashreplace"))
         record = replace(record, log=log)
-    with _writing(folder / RESULTS), (folder / RESULTS).open("ab") as file:
-        file.write(_line(record))
+    if record.sources and outcome.sources is not None and record.sources not in known:
+        known[record.sources] = outcome.sources
+        line = json.dumps({"version": 1, "sources": outcome.sources}).encode()
+        _append(folder / SOURCES, line + b"\n")
+    _append(folder / RESULTS, _line(record))
+    return record
+
+
+def _append(path: Path, line: bytes) -> None:
+    with _writing(path), path.open("ab") as file:
+        file.write(line)
         file.flush()
         os.fsync(file.fileno())
-    return record
 
 
 def _placed(record: Record, run: Planned) -> Record:

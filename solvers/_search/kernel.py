@@ -1,12 +1,17 @@
-"""The decorators of the kernels here."""
+"""The decorators of the kernels here, and their cache."""
 
 import hashlib
+import os
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
 from .._links import Floats
 
@@ -15,28 +20,52 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels hold no infinities, so that sums and maxima may be vectorised. This stands in.
 HUGE = 1e200
 
-# Numba notices an edit only in a kernel's own file, so the cache is named after all of them.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_CACHE = (
-    platformdirs.user_cache_path("eea-bench")
-    / "kernels"
-    / hashlib.sha256(_SOURCES).hexdigest()[:16]
-)
-
-
 # No kernel allocates, so reference counting (`_nrt`), most of a small call's cost, can go.
 _OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+_SOLVERS = Path(__file__).parents[1]
+
+
+@cache
+def _cache_folder(package: str) -> Path:
+    """Numba notices an edit only in a kernel's own file, so this is named after all of them."""
+    texts = [path.read_bytes() for path in sorted((_SOLVERS / package).rglob("*.py"))]
+    compiled = [text for text in texts if re.search(rb"@kernel|@inner|NamedTuple", text)]
+    name = hashlib.sha256(b"".join([Path(__file__).read_bytes(), *compiled])).hexdigest()[:16]
+    # A worker points NUMBA_CACHE_DIR elsewhere, and passes the user's choice on in the first.
+    chosen = os.environ.get("EEA_BENCH_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen or platformdirs.user_cache_path("eea-bench"), "kernels", name)
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged file or a full disk costs a compilation, and nothing more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba's own method first loads all that a compilation needs, which takes half a second.
+        try:
+            return self._load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the result wherever there is a place to write it."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    package = Path(function.__code__.co_filename).relative_to(_SOLVERS).parts[0]
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder(package))
     try:
-        return numba.njit(function, cache=True, **_OPTIONS)
-    except RuntimeError:
-        return numba.njit(function, **_OPTIONS)
+        with suppress(RuntimeError):
+            if not numba.config.DISABLE_JIT:
+                compiled._cache = _ForgivingCache(function)
     finally:
         numba.config.CACHE_DIR = usual
+    return compiled
 
 
 def inner(function: F) -> F:

@@ -29,8 +29,8 @@ def test_a_file_in_solvers_joins_the_default_set_and_a_broken_one_is_left_out(tm
 def test_an_edit_in_the_checkouts_solvers_is_seen_by_a_process_that_lives_on(tmp_path, monkeypatch):
     for module in (catalogue, importing):
         monkeypatch.setattr(module, "shipped_folder", lambda _: tmp_path / "solvers")
-    monkeypatch.setattr(importing, "_SHIPPED_PACKAGE", "eea_bench._edited_solvers")
-    monkeypatch.setattr(importing, "_shipped_stamps", {})
+    monkeypatch.setattr(importing, "SHIPPED_PACKAGE", "eea_bench._edited_solvers")
+    monkeypatch.setattr(catalogue, "_shipped_stamps", {})
     file = plugin(tmp_path / "solvers/mine.py", MINE)
     assert list(Catalogue().solvers) == ["mine"]
     plugin(file, MINE.replace('"mine"', '"renamed"'))
@@ -59,7 +59,7 @@ def test_a_plugin_that_cannot_be_used_is_bad_input(tmp_path, text, message):
 
 
 def test_an_import_that_never_ends_is_given_up(tmp_path, monkeypatch):
-    monkeypatch.setattr("eea_bench.registry.apart._ANNOUNCE_AFTER_S", 0)
+    monkeypatch.setattr("eea_bench.registry.child._ANNOUNCE_AFTER_S", 0)
     monkeypatch.setattr(child, "LONGEST_PREPARATION_S", 0.5)
     with pytest.raises(InputError, match="the import does not end"):
         Catalogue(plugin(tmp_path / "mine.py", "time.sleep(300)"))

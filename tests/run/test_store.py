@@ -14,10 +14,10 @@ from eea_bench.api.reporting import report_on
 from eea_bench.run import plan as plan_module
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.job import Attempt
+from eea_bench.run.lock import locked
 from eea_bench.run.manifest import read_manifest
 from eea_bench.run.records_file import read_records
 from eea_bench.run.settings import Settings
-from eea_bench.run.store import locked
 from tests.running import campaign, choose, instance_folder, plugin, stored, tiny
 
 VERSION_1 = Path(__file__).parent / "results-v1"

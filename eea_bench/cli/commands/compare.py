@@ -41,6 +41,7 @@ def run(arguments: Namespace) -> int:
         for each in arguments.answers
     ]
     catalogue = Catalogue(arguments.plugin)
-    plan = plan_comparison(arguments.paths, catalogue, arguments.solvers, settings, folders)
+    goal = catalogue.objective(settings.objective)
+    plan = plan_comparison(arguments.paths, catalogue, arguments.solvers, goal, settings, folders)
     folder = folder_for(arguments.out, arguments.paths, settings)
     return print_comparison(run_and_report(plan, folder, execution, arguments.command_line))

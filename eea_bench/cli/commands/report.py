@@ -14,7 +14,7 @@ from eea_bench.report.load.presentation import (
     Presentation,
     split_outside_brackets,
 )
-from eea_bench.run.store import locked
+from eea_bench.run.lock import locked
 
 
 def configure(parser: ArgumentParser) -> None:
