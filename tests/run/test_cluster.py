@@ -11,8 +11,12 @@ import psutil
 import pytest
 
 from eea_bench import InputError
+from eea_bench.registry.catalogue import find_objective
 from eea_bench.run import campaign as campaign_module
+from eea_bench.run import luggage
 from eea_bench.run.executor import Unfinished
+from eea_bench.run.job import make_job
+from eea_bench.run.settings import Settings
 from tests.running import (
     campaign,
     choose,
@@ -66,30 +70,53 @@ def cluster(tmp_path_factory):
     cluster.close()
 
 
-def test_a_cluster_gives_the_same_records_without_the_plugins_files(cluster, tmp_path):
+def test_a_cluster_gives_the_same_records_without_the_users_files(cluster, tmp_path, monkeypatch):
     text = """
+        from eea_bench import objective
+
+        @objective("aim")
+        def aim(link, *, table: str):
+            import helpers
+            return link.rate * helpers.read(table)
+
         @solver("mine")
-        def mine(problem, *, crash=False):
+        def mine(problem, *, weights: str = "", crash=False):
             import helpers
             print("hello")
-            return os.abort() if crash else best(problem, trace=[helpers.draw(problem)])
+            trace = [problem.rng.random(), os.abort() if crash else helpers.read(weights)]
+            return best(problem, trace=trace)
         """
-    files = [
-        plugin(tmp_path / "own/mine.py", text),
-        write(tmp_path / "own/helpers.py", "def draw(problem): return problem.rng.random()"),
-    ]
-    chosen = choose(["mine", "max-sinr", lambda problem: 1 / 0], files[0])
-    crashing = choose("mine[crash=true]", files[0])
-    local = campaign(tmp_path / "local", INSTANCES, chosen)
-    for file in files:
-        file.unlink()
+    own = tmp_path / "own"
+    file = plugin(own / "mine.py", text)
+    write(own / "helpers.py", "def read(name): return float(open(name).read())")
+    write(own / "w.txt", "7")
+    write(own / "t.txt", "2")
+    monkeypatch.chdir(tmp_path)
+    chosen = choose(["mine[weights=own/w.txt]", "max-sinr", lambda problem: 1 / 0], file)
+    crashing, goal = choose("mine[crash=true]", file), find_objective("aim[table=own/t.txt]", file)
+    local = campaign(tmp_path / "local", INSTANCES, chosen, goal=goal)
 
-    remote = campaign(tmp_path / "remote", INSTANCES, chosen, scheduler=cluster.address)
+    def without_files(*arguments):
+        """Once all is packed, the workers on this machine cannot see the files either."""
+        own.rename(tmp_path / "away")
+        yield from outcomes(*arguments)
+        (tmp_path / "away").rename(own)
+
+    outcomes = campaign_module._outcomes
+    jobs = [make_job(tiny(), each, Settings(), goal=goal) for each in chosen]
+    packed = {job.label: (luggage.luggage_key(job), luggage.pack(job)) for job in jobs}
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster_module, "luggage_key", lambda job: packed[job.label][0])
+        patch.setattr(cluster_module, "pack", lambda job: packed[job.label][1])
+        patch.setattr(campaign_module, "_outcomes", without_files)
+        remote = campaign(
+            tmp_path / "remote", INSTANCES, chosen, goal=goal, scheduler=cluster.address
+        )
     assert remote.keys() == local.keys()
     for run, record in remote.items():
         timeless = [json.loads(each.to_json()) | {"runtime_s": 0} for each in (record, local[run])]
         assert timeless[0] == timeless[1]
-    assert (tmp_path / "remote" / remote["drop0", "mine"].log).read_text() == "hello\n"
+    assert (tmp_path / "remote" / remote["drop0", chosen[0].label].log).read_text() == "hello\n"
     [crashed] = campaign(tmp_path / "crash", [tiny()], crashing, scheduler=cluster.address).values()
     assert "SIGABRT" in crashed.message
     assert not psutil.Process(cluster.workers[-1].pid).children()
