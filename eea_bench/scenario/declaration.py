@@ -42,6 +42,8 @@ def _checked(declared: Field[Any], value: Any) -> Any:
     if accepts.get("many") and isinstance(value, list | tuple | np.ndarray) and len(value):
         numbers = tuple(_number(declared, each) for each in value)
         return numbers if len(numbers) > 1 else numbers[0]
+    if isinstance(value, list):
+        raise InputError(f"{name}: expected a single value, got {shown(value)}")
     return _number(declared, value)
 
 

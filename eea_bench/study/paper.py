@@ -6,7 +6,6 @@ from pathlib import Path
 
 from eea_bench.api.campaign import default_folder
 from eea_bench.api.reporting import Comparison
-from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.load.grid import Axis
 from eea_bench.report.paper import readings
 from eea_bench.report.paper.claims import RIVAL
@@ -42,12 +41,11 @@ def reproduce(study: Study, out: Path | None, execution: Execution, command: str
         scenario={k: v for k, v in study.scenario.items() if k != _THRESHOLDS.setting},
         x=_THRESHOLDS,
         series=None,
-        solvers=(study.solvers[0], RIVAL, *readings.READINGS),
+        solvers=(*(study.solvers or ())[:1], RIVAL, *readings.READINGS),
         metrics=("gap", "violations"),
         is_paper=False,
     )
-    catalogue = Catalogue()
-    other_plan, plan = plan_for(others, catalogue), plan_for(study, catalogue)
+    other_plan, plan = plan_for(others), plan_for(study)
     logger.info("part 1 of 2: other readings of Algorithm 1, %d runs", len(other_plan))
     run_study(others, other_plan, folder / readings.FOLDER, execution, command)
     logger.info("part 2 of 2: the paper's figures, %d runs", len(plan))

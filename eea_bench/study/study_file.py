@@ -1,36 +1,40 @@
 """Reading a study from TOML. Every mistake is found here, with its key and what was expected."""
 
+import os
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from eea_bench.formats.documents import require_version
+import numpy as np
+
+from eea_bench.formats.documents import convert, require_version
 from eea_bench.formats.files import read_bytes, reading
 from eea_bench.formats.text import decode
 from eea_bench.model.errors import InputError, located, require_number, shown, unknown
 from eea_bench.report.analyse.curves import SWEEP_METRICS
-from eea_bench.report.load.grid import DEFAULT_METRICS, Axis, Value, value_text
+from eea_bench.report.load.grid import DEFAULT_METRICS, Axis, value_text
+from eea_bench.report.load.presentation import Presentation
 from eea_bench.run.settings import Settings, parse_memory_mib
-from eea_bench.scenario.settings import Scenario
+from eea_bench.study.sources.folder import Folder
+from eea_bench.study.sources.generator import Generator
+from eea_bench.study.sources.scenarios import Scenarios
+from eea_bench.study.sources.source import Source, flattened
 from eea_bench.study.study import Study
 
-VERSION = 1
+VERSION = 2
 EXAMPLES = Path(__file__).with_name("examples")
 
 _MOST_BYTES = 1 << 20
 _MOST_VALUES = 1000
-_SETTINGS = [each.name for each in fields(Scenario) if each.metadata]
 _REQUIRED = {
     "drops": "the number of drops at each point",
-    "solvers": 'a list such as ["bnb", "eea"]',
     "x": "a table [x] with a setting and its values",
 }
 _KEYS = [
     *_REQUIRED,
-    *("version", "name", "scenario", "series", "metrics"),
-    *("objective", "seed", "time_limit_s", "memory_limit"),
+    *("version", "name", "generator", "instances", "scenario", "series", "solvers", "plugins"),
+    *("objective", "seed", "time_limit_s", "memory_limit", "threads", "metrics", "report"),
 ]
 
 
@@ -58,44 +62,69 @@ def read_study(path: Path) -> Study:
             raise InputError(f"not valid TOML: {error}") from None
         except RecursionError:
             raise InputError("the TOML is nested too deeply") from None
-        study = _study(document, path.stem.encode(errors="backslashreplace").decode())
-        list(study.points())  # Each point's scenario checks itself.
-    return study
+        return study_from(
+            document, path.parent, path.stem.encode(errors="backslashreplace").decode()
+        )
 
 
-def _study(document: dict[str, Any], default_name: str) -> Study:
+def study_from(document: Mapping[str, Any], folder: Path = Path(), name: str = "sweep") -> Study:
+    """The files that it names are relative to `folder`. Version 2 only added keys to version 1."""
     require_version(document.get("version", VERSION), VERSION)
-    for key in sorted(document.keys() & _SETTINGS):
-        raise InputError(f"{key}: expected under [scenario]")
+    source = _source(document, folder)
+    for key in document:
+        if key not in _KEYS and key in source.settings({}):
+            raise InputError(f"{key}: expected under [scenario]")
     _require_known("key", document, _KEYS)
-    scenario = _table(document, "scenario", _SETTINGS)
-    x, series = _axis(document, "x"), _axis(document, "series")
+    fixed = _fixed(document, source)
+    x, series = (_axis(document, key, source, fixed) for key in ("x", "series"))
+    document = {"drops": source.drops, **document}
     for key, expected in _REQUIRED.items():
-        if key not in document:
+        if document.get(key) is None:
             raise InputError(f"{key}: missing; expected {expected}")
     assert x is not None
     if series and series.setting == x.setting:
         raise InputError(f"series.setting: expected another setting than x, got {x.setting!r}")
-    for axis in filter(None, (x, series)):
-        if axis.setting in scenario:
-            raise InputError(f"scenario.{axis.setting}: it is swept, so expected no value here")
-    metrics = _texts("metrics", document.get("metrics", list(DEFAULT_METRICS)))
+    metrics = _texts("metrics", document.get("metrics", DEFAULT_METRICS))
     with located("metrics"):
         _require_known("metric", metrics, SWEEP_METRICS)
-    return Study(
-        name=_text("name", document.get("name", default_name)),
-        scenario={name: _value("scenario", name, value) for name, value in scenario.items()},
+    with located("report"):
+        report = convert(document.get("report", {}), Presentation)
+    plugins = _texts("plugins", document["plugins"]) if document.get("plugins") else ()
+    study = Study(
+        name=_text("name", document.get("name", name)),
+        source=source,
+        scenario=fixed,
         x=x,
         series=series,
         drops=document["drops"],
-        solvers=_texts("solvers", document["solvers"]),
+        solvers=_texts("solvers", document["solvers"]) if "solvers" in document else None,
+        plugins=tuple(each if callable(each) else folder / each for each in plugins),
         metrics=metrics,
         settings=_settings(document),
+        report=report,
+    )
+    list(study.points())  # Each point's settings check themselves.
+    objective = document.get("objective", study.settings.objective)
+    return study.changed(
+        objective=objective if callable(objective) else _text("objective", objective)
     )
 
 
+def _source(document: Mapping[str, Any], folder: Path) -> Source:
+    if "generator" in document and "instances" in document:
+        raise InputError("generator and instances: expected one of them, or neither")
+    if "generator" in document:
+        with located("generator"):
+            return Generator.named(document["generator"], folder)
+    if "instances" in document:
+        path = folder / _text("instances", document["instances"])
+        with located("instances"):
+            return Folder(path)
+    return Scenarios(folder)
+
+
 def _settings(document: Mapping[str, Any]) -> Settings:
-    given = {key: document[key] for key in ("objective", "seed", "time_limit_s") if key in document}
+    given = {key: document[key] for key in ("seed", "time_limit_s", "threads") if key in document}
     require_number("time_limit_s", given.get("time_limit_s", 1), 1e-6, 1e9)
     if "memory_limit" in document:
         with located("memory_limit"):
@@ -109,57 +138,83 @@ def _require_known(kind: str, names: Iterable[str], known: Iterable[str]) -> Non
             raise unknown(kind, name, known)
 
 
-def _table(document: Mapping[str, Any], key: str, known: list[str]) -> dict[str, Any]:
+def _table(document: Mapping[str, Any], key: str, own: Iterable[str]) -> Mapping[str, Any]:
     table = document.get(key, {})
-    if not isinstance(table, dict):
+    if not isinstance(table, Mapping):
         raise InputError(f"{key}: expected a table [{key}], got {shown(table)}")
-    for stray in sorted(table.keys() & _KEYS):
+    for stray in sorted((table.keys() & _KEYS) - set(own)):
         raise InputError(f"{key}.{stray}: expected at the top of the file, before any [table]")
-    with located(key):
-        _require_known("key", table, known)
     return table
 
 
-def _axis(document: Mapping[str, Any], key: str) -> Axis | None:
-    if key not in document:
+def _fixed(document: Mapping[str, Any], source: Source) -> dict[str, Any]:
+    table = _table(document, "scenario", source.settings({}))
+    if not isinstance(source, Generator):
+        table = flattened(table)
+    with located("scenario"):
+        for key in table:
+            if not source.takes(key, table):
+                raise unknown("key", key, source.settings(table))
+    return {key: _value(source, key, value) for key, value in table.items()}
+
+
+def _axis(
+    document: Mapping[str, Any], key: str, source: Source, fixed: Mapping[str, Any]
+) -> Axis | None:
+    if document.get(key) is None:
         return None
-    table = _table(document, key, ["setting", "values"])
+    table = _table(document, key, ())
+    with located(key):
+        _require_known("key", table, ("setting", "values"))
     setting = _text(f"{key}.setting", table.get("setting"))
-    with located(f"{key}.setting"):
-        _require_known("setting", [setting], _SETTINGS)
+    if "." not in setting and not source.takes(setting, fixed):
+        raise InputError(f"{key}.setting: {unknown('setting', setting, source.settings(fixed))}")
+    if setting in fixed:
+        raise InputError(f"scenario.{setting}: it is swept, so expected no value here")
     listed = table.get("values")
-    if not isinstance(listed, list) or not 1 <= len(listed) <= _MOST_VALUES:
+    if not _is_list(listed) or not 1 <= len(listed) <= _MOST_VALUES:  # type: ignore[arg-type]
         raise InputError(
             f"{key}.values: expected a list of 1 to {_MOST_VALUES:,} values, got {shown(listed)}"
         )
-    values = tuple(_value(f"{key}.values", setting, each) for each in listed)
+    values = tuple(_value(source, setting, each) for each in table["values"])
     texts = [value_text(each) for each in values]
-    for text in texts:
+    for value, text in zip(values, texts, strict=True):
+        if not isinstance(value, bool | int | float | str | None):
+            raise InputError(
+                f"{key}.values: {setting}: expected a single value, got {shown(value)}"
+            )
         if texts.count(text) > 1:
             raise InputError(f"{key}.values: expected different values, got {text} twice")
     return Axis(setting, values)
 
 
-def _value(key: str, setting: str, value: object) -> Value:
-    """TOML has no null, so it is written "none"."""
-    if key == "scenario" and setting in ("min_rate", "class_shares") and isinstance(value, list):
-        return tuple(value)  # type: ignore[return-value]
-    if not isinstance(value, bool | int | float | str):
-        raise InputError(f"{key}: {setting}: expected a single value, got {shown(value)}")
+def _value(source: Source, setting: str, value: Any) -> Any:
+    if setting == "tiers" and isinstance(value, Mapping) and isinstance(source, Scenarios):
+        return {key: _value(source, setting, each) for key, each in value.items()}
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, float):
         return value + 0.0  # −0.0 and 0.0 are one point.
-    return None if str(value).lower() == "none" else value
+    is_none = isinstance(value, str) and value.lower() == "none" and source.means_none(setting)
+    return None if is_none else value
+
+
+def _is_list(values: object) -> bool:
+    return isinstance(values, list | tuple | range) or np.ndim(values) == 1  # type: ignore[arg-type]
 
 
 def _text(key: str, value: object) -> str:
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if not isinstance(value, str) or not value.strip():
         got = "nothing" if value is None else shown(value)
         raise InputError(f"{key}: expected a name in quotes, got {got}")
     return value
 
 
-def _texts(key: str, values: object) -> tuple[str, ...]:
-    values = [values] if isinstance(values, str) else values
-    if not isinstance(values, list) or not values:
+def _texts(key: str, values: Any) -> tuple[Any, ...]:
+    """From Python, a function may stand for a name."""
+    values = [values] if isinstance(values, str | os.PathLike) or callable(values) else values
+    if not isinstance(values, list | tuple) or not values:
         raise InputError(f"{key}: expected a list of one name or more, got {shown(values)}")
-    return tuple(_text(key, each) for each in values)
+    return tuple(each if callable(each) else _text(key, each) for each in values)

@@ -7,7 +7,6 @@ from pathlib import Path
 from eea_bench.cli import options
 from eea_bench.cli.printing import print_comparison
 from eea_bench.model.errors import located
-from eea_bench.registry.catalogue import Catalogue
 from eea_bench.study.study_file import example_names, find_study, read_study
 from eea_bench.study.sweep import plan_for, run_study
 
@@ -27,15 +26,11 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     execution = options.execution_from(arguments)
     study = read_study(find_study(arguments.study))
-    study = replace(
-        study,
-        drops=study.drops if arguments.drops is None else arguments.drops,
-        solvers=tuple(arguments.solvers or study.solvers),
-        settings=options.settings_from(arguments, study.settings),
+    study = replace(study, settings=options.settings_from(arguments, study.settings)).changed(
+        drops=arguments.drops, solvers=arguments.solvers, plugins=arguments.plugin
     )
-    catalogue = Catalogue(arguments.plugin)
     with located(arguments.study):
-        plan = plan_for(study, catalogue)
+        plan = plan_for(study)
     return print_comparison(
         run_study(study, plan, arguments.out, execution, arguments.command_line)
     )

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -42,6 +43,8 @@ def read_places(path: Path) -> tuple[NDArray[np.complex128], list[str]]:
         columns = _columns(layout)
         axes = _axes(list(columns))
         rows = list(layout.body())
+        if rows[1:] and not any(re.search(r"\d", cell) for cell in rows[0][1]):
+            logger.info("row %d holds no number, and is left out", rows.pop(0)[0])
         first, second = np.array(
             [
                 [_number(layout, row, cells, columns[axis], axis) for axis in axes]

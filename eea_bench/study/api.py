@@ -1,0 +1,86 @@
+"""`sweep`, from Python."""
+
+import os
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from eea_bench.api.reporting import Comparison
+from eea_bench.model.problem.objectives import ObjectiveLike
+from eea_bench.registry.catalogue import Choice, Plugin, listed
+from eea_bench.run.campaign import Execution
+
+
+def sweep(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    drops: int | None = None,
+    solvers: Choice | None = None,
+    objective: ObjectiveLike | None = None,
+    time_limit_s: float | None = None,
+    memory_limit_mib: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    plugins: Plugin | Iterable[Plugin] = (),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    fresh: bool = False,
+    progress: bool = True,
+) -> Comparison:
+    """Average solvers over drops at each value of a setting, and write the curves and a report.
+
+    Args:
+        study: A study's TOML file, the name of a shipped study, or a dict with the keys of such a
+            file. In a dict, `generator`, `objective`, `solvers` and `plugins` may hold functions.
+        out: The results folder; by default one under `reports/runs/`. Runs stored there are reused.
+        drops: The drops at each point. This and the next six replace the study's own values.
+        solvers: Requests such as `"eea[keep=last]"`, and functions.
+        objective: A name such as `"log-rate"`, or a function under `@objective`.
+        time_limit_s: The seconds that each run may take.
+        memory_limit_mib: The memory that each run may take.
+        seed: The seed of the drops and of the solvers.
+        threads: The threads that each run may use.
+        plugins: Files and functions with solvers or objectives, beside those that the study names.
+        jobs: How many runs go on at a time.
+        scheduler: The address of a Dask scheduler to run on.
+        fresh: Reuse no stored run.
+        progress: Show progress on standard error.
+
+    Returns:
+        The comparison, with its summary, its records and the path of its report.
+    """
+    # Every worker imports this module, and none needs the reports.
+    from eea_bench.study.study_file import find_study, read_study, study_from
+    from eea_bench.study.sweep import plan_for, run_study
+
+    execution = Execution(jobs=jobs, scheduler=scheduler, fresh=fresh, show_progress=progress)
+    is_file = not isinstance(study, Mapping)
+    read = study_from(study) if isinstance(study, Mapping) else read_study(find_study(Path(study)))
+    limits: dict[str, Any] = {
+        "time_limit_s": time_limit_s,
+        "memory_limit_mib": memory_limit_mib,
+        "seed": seed,
+        "threads": threads,
+    }
+    settings = replace(read.settings, **{k: v for k, v in limits.items() if v is not None})
+    read = replace(read, settings=settings).changed(
+        drops=drops, solvers=solvers, objective=objective, plugins=plugins
+    )
+    plan = plan_for(read)
+    options = {
+        "--drops": drops,
+        "--solvers": solvers and ",".join(each.label for each in plan.solvers),
+        "--objective": objective and read.settings.objective,
+        "--time-limit": time_limit_s,
+        "--memory-limit": memory_limit_mib,
+        "--seed": seed,
+        "--threads": threads,
+    }
+    words: list[Any] = ["python", "-m", "eea_bench", "sweep", study if is_file else "STUDY.toml"]
+    words += [word for pair in options.items() if pair[1] is not None for word in pair]
+    words += [word for each in listed(plugins) if not callable(each) for word in ("--plugin", each)]
+    folder = None if out is None else Path(out)
+    return run_study(read, plan, folder, execution, shlex.join(map(str, words)))
