@@ -116,10 +116,11 @@ def test_the_dual_value_of_dual_descent_never_rises_and_bounds_its_answer(seed):
 
 def test_dual_descent_takes_the_steps_of_its_rule():
     gain = np.log(np.random.default_rng(0).lognormal(0, 1, (4, 20)))
-    mu, expected = np.zeros(4), []
+    crowd = np.bincount(gain.argmax(axis=0), minlength=4)
+    mu, expected = np.log(1 + crowd), []
     nu = np.log(np.exp(mu - 1).sum() / 20)
     for _ in range(3):
-        for n in range(4):
+        for n in np.argsort(-crowd, kind="stable"):
             elsewhere, low, high = np.delete(gain - mu[:, None], n, axis=0).max(axis=0), -50, 50
             for _ in range(60):
                 mu[n] = (low + high) / 2
@@ -130,6 +131,17 @@ def test_dual_descent_takes_the_steps_of_its_rule():
         expected.append(users + np.exp(mu - nu - 1).sum() + 20 * nu)
     solution = answer("dual-descent", Instance.from_rates(np.exp(gain)), max_rounds=3)
     assert solution.trace["dual"] == pytest.approx(expected)
+
+
+def test_dual_descent_is_within_a_thousandth_of_the_optimum_whatever_the_order_of_stations():
+    gaps = []
+    for drop in range(6):
+        links = generate(seed=71, drop=drop).links
+        rates = (links.rate * links.permitted)[:: (-1) ** drop]
+        problem = problem_of(Instance.from_rates(rates), "log-rate")
+        value = problem.value(shipped("dual-descent")(problem).assignment)
+        gaps.append(problem.goal.gap(value, shipped("milp")(problem).bound, rates.shape[1]))
+    assert -1e-9 <= np.mean(gaps) <= 1e-3
 
 
 def test_dual_descent_shares_out_tied_users():
