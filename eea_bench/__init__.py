@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from eea_bench.api.judging import judge
     from eea_bench.api.reporting import Comparison
     from eea_bench.api.single import solve
+    from eea_bench.dataset.build import make_dataset
+    from eea_bench.dataset.scoring import check_predictions
     from eea_bench.formats.instance_file import save
     from eea_bench.formats.locate import load
     from eea_bench.model.errors import InputError, NotApplicable
@@ -34,10 +36,12 @@ __all__ = [
     "Station",
     "Verdict",
     "__version__",
+    "check_predictions",
     "compare",
     "generate",
     "judge",
     "load",
+    "make_dataset",
     "objective",
     "plot",
     "save",
@@ -58,10 +62,12 @@ _HOMES = {
     "Station": "model.network.station",
     "Verdict": "model.problem.judge",
     "__version__": "model.version",
+    "check_predictions": "dataset.scoring",
     "compare": "api.comparison",
     "generate": "scenario.drop",
     "judge": "api.judging",
     "load": "formats.locate",
+    "make_dataset": "dataset.build",
     "objective": "registry.decorator",
     "plot": "api.plot",
     "save": "formats.instance_file",

@@ -24,6 +24,7 @@ from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE, Objective, Obj
 from eea_bench.registry.catalogue import Catalogue, Plugin
 from eea_bench.run.executor import Executor, LocalExecutor
 from eea_bench.run.job import Job, Outcome, make_job
+from eea_bench.run.progress import announce
 from eea_bench.run.progress import progress as showing_progress
 from eea_bench.run.record import Record
 from eea_bench.run.settings import DEFAULT_MEMORY_LIMIT_MIB, DEFAULT_TIME_LIMIT_S, Settings
@@ -112,8 +113,10 @@ def make_dataset(
         drops = range(first + parts.count, first + count)
         todo = (make_job(draw(drop), exact, settings, goal=goal) for drop in drops)
         with (
-            closing(LocalExecutor(jobs)) as executor,
-            showing_progress(count, parts.count, progress) as advance,
+            closing(LocalExecutor(jobs, announce if progress else lambda _: None)) as executor,
+            showing_progress(
+                {exact.label: len(drops)}, parts.count, progress, executor.lanes
+            ) as advance,
         ):
             for drop, (job, record) in zip(drops, _in_order(todo, executor), strict=True):
                 parts.add(_arrays(job.instance, drop, record))

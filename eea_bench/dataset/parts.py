@@ -8,7 +8,7 @@ from pathlib import Path
 from eea_bench.dataset.arrays import Drop
 from eea_bench.dataset.file import DatasetFile, Recipe, join, open_dataset, write_drops
 from eea_bench.model.errors import InputError
-from eea_bench.run.store import locked
+from eea_bench.run.lock import locked
 
 _MOST_HELD_BYTES = 1 << 24
 _LONGEST_HELD_S = 10.0

@@ -9,7 +9,9 @@ import msgspec
 
 from eea_bench.cli import options
 from eea_bench.cli.answer_options import add_answer_options
+from eea_bench.cli.dataset_check import check_dataset
 from eea_bench.cli.printing import metric_fields, print_fields, value_fields, verdict_fields
+from eea_bench.dataset.file import is_dataset
 from eea_bench.formats.answers import read_answer
 from eea_bench.formats.documents import parse_json
 from eea_bench.formats.files import read_bytes, reading
@@ -29,14 +31,14 @@ _LARGEST_BARE_RECORD_BYTES = 1 << 20
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="an instance file")
+    parser.add_argument("file", type=Path, metavar="FILE", help="an instance file, or a data set")
     parser.add_argument(
         "answer",
         type=Path,
         nargs="?",
         metavar="ANSWER",
         help="a run record, or a list of stations or a 0/1 matrix as JSON, .mat, .npy, .npz or "
-        "CSV; a proof that no answer is feasible needs none",
+        "CSV; for a data set, an array of predictions; none with a proof of infeasibility",
     )
     options.add_objective(parser)
     options.add_plugins(parser)
@@ -52,6 +54,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if is_dataset(arguments.file):
+        if arguments.answer is None:
+            raise InputError(f"{arguments.file}: a data set needs an array of predictions to score")
+        return check_dataset(arguments)
     instance = load(arguments.file)
     proof = read_proof(arguments.proof) if arguments.proof else None
     if arguments.answer is None and proof is None:
