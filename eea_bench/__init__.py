@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from eea_bench.run.record import Record
     from eea_bench.scenario.drop import generate
     from eea_bench.scenario.settings import Scenario
+    from eea_bench.study.api import sweep
 
 __all__ = [
     "Comparison",
@@ -47,6 +48,7 @@ __all__ = [
     "save",
     "solve",
     "solver",
+    "sweep",
 ]
 
 # Each name is imported when it is first used, so that a worker or a command loads only its part.
@@ -73,6 +75,7 @@ _HOMES = {
     "save": "formats.instance_file",
     "solve": "api.single",
     "solver": "registry.decorator",
+    "sweep": "study.api",
 }
 
 

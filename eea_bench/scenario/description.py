@@ -73,10 +73,11 @@ def _where(
     for name in everywhere[0]:
         here, anywhere = (_texts(point[name] for point in each) for each in (some, everywhere))
         if len(here) < len(anywhere):
-            limits.append(f"the setting {re.sub('[_.]', ' ', name)} is {' or '.join(here)}")
+            words = re.sub("[_.]", " ", re.sub("_(db|dbm|hz|ghz|m|w|deg)$", "", name))
+            limits.append(f"{words} {' or '.join(here)}")
     if not limits:
         return sentence
-    return f"Where {' and '.join(limits)}, {sentence[0].lower()}{sentence[1:]}"
+    return f"At the points with {' and '.join(limits)}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _texts(values: Any) -> list[str]:
@@ -84,7 +85,7 @@ def _texts(values: Any) -> list[str]:
 
 
 def _one_or_set(values: Sequence[Any]) -> str:
-    texts = _texts(values)
+    texts = _texts(sorted(values) if all(isinstance(v, int | float) for v in values) else values)
     return texts[0] if len(texts) == 1 else "{" + ", ".join(texts) + "}"
 
 

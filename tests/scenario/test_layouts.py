@@ -143,5 +143,5 @@ def test_the_description_is_that_of_the_scenario_used():
     )
     assert "UMi street canyon model of 3GPP TR 38.901 at 28 GHz" in text
     assert "pico transmits at {24, 30} dBm" in text and "20 MHz (macro) and 200 MHz (pico)" in text
-    assert "layout is poisson, stations and users are Poisson processes on 1.52 km²" in text
+    assert "layout poisson, stations and users are Poisson processes on 1.52 km²" in text
     assert "log10" not in text and "128.1 + 37.6 log10(d/km)" in describe({})
