@@ -148,6 +148,7 @@ class Scenario:
         return "Mbit/s" if self.in_mbps else "bit/s/Hz"
 
     def station_of(self, tier: Tier) -> Station:
+        """A station of `tier`, which is one of `full_tiers`."""
         return tier.station(self.noise_dbm_per_hz + self.noise_figure_db, self.in_mbps)
 
     def macro(self) -> Station:
@@ -165,6 +166,7 @@ class Scenario:
         return {name: getattr(self, name) for name in names if name in always or self.sets(name)}
 
     def sets(self, name: str) -> bool:
+        """Whether the setting `name` differs from its default."""
         return bool(getattr(self, name) != DEFAULTS[name])
 
     def _station_named(self, name: str) -> Station:

@@ -11,6 +11,9 @@ from eea_bench.api.reporting import Comparison
 from eea_bench.model.problem.objectives import ObjectiveLike
 from eea_bench.registry.catalogue import Choice, Plugin, listed
 from eea_bench.run.campaign import Execution
+from eea_bench.run.settings import ProofChecks
+from eea_bench.study.study_file import find_study, read_study, study_from
+from eea_bench.study.sweep import plan_for, run_study
 
 
 def sweep(
@@ -28,6 +31,8 @@ def sweep(
     jobs: int = 1,
     scheduler: str | None = None,
     fresh: bool = False,
+    rerun: str | Iterable[str] = (),
+    check_proofs: ProofChecks = "auto",
     progress: bool = True,
 ) -> Comparison:
     """Average solvers over drops at each value of a setting, and write the curves and a report.
@@ -47,16 +52,21 @@ def sweep(
         jobs: How many runs go on at a time.
         scheduler: The address of a Dask scheduler to run on.
         fresh: Reuse no stored run.
+        rerun: The names of solvers to run again, while the others' stored runs are kept.
+        check_proofs: `"auto"` checks each proof unless that is costly; or `"always"`, or `"never"`.
         progress: Show progress on standard error.
 
     Returns:
         The comparison, with its summary, its records and the path of its report.
     """
-    # Every worker imports this module, and none needs the reports.
-    from eea_bench.study.study_file import find_study, read_study, study_from
-    from eea_bench.study.sweep import plan_for, run_study
-
-    execution = Execution(jobs=jobs, scheduler=scheduler, fresh=fresh, show_progress=progress)
+    execution = Execution(
+        jobs=jobs,
+        scheduler=scheduler,
+        fresh=fresh,
+        rerun=listed(rerun),
+        check_proofs=check_proofs,
+        show_progress=progress,
+    )
     is_file = not isinstance(study, Mapping)
     read = study_from(study) if isinstance(study, Mapping) else read_study(find_study(Path(study)))
     limits: dict[str, Any] = {

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from eea_bench import InputError, Instance, Scenario, generate, save
-from eea_bench.study.api import sweep
+from eea_bench import InputError, Instance, Scenario, generate, save, sweep
 from eea_bench.study.sources import generator
 from eea_bench.study.study_file import study_from
 from eea_bench.study.sweep import plan_for
