@@ -16,8 +16,10 @@ def local_search(
     """Ours: iterated local search, whose kicks move one user or fill or empty a station.
 
     It works until it has looked at `effort` links for each user, so a seed gives one answer on
-    any machine.
+    any machine. Under `demand` sharing it anneals, with a price on each overfull station.
     """
+    if not time_to_set_up(problem):
+        return hasty_answer(problem)
     if problem.sharing == "demand":
         from ._demand.annealing import search_demand
 
@@ -25,8 +27,6 @@ def local_search(
     from ._search.context import Context
     from ._search.drivers.forms import improve
 
-    if not time_to_set_up(problem):
-        return hasty_answer(problem)
     outcome = improve(Context(problem), effort, problem.start)
     if outcome.assignment is None:
         return Solution(problem.instance.links.strongest.station, timed_out=outcome.timed_out)

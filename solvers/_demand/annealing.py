@@ -8,7 +8,7 @@ import numpy as np
 from eea_bench import Problem, Solution
 
 from .._links import Floats, Ints
-from .._search.kernel import kernel
+from .._search.kernel import HUGE, kernel
 from .harvest import FULL, Groups, groups_for, harvest
 from .moves import excess, shift_users, switch_stations
 from .network import Answer, Network, Walk, answer_of, network_of, walk_from
@@ -25,10 +25,12 @@ class Tuning:
     cold: float = 0.02
     rise: float = 1.1
     """Of the price of a station that breaks a limit after a sweep."""
-    fall: float = 0.97
+    fall: float = 0.99
     """Of the price of one that does not."""
-    settling: float = 0.1
-    """The last part of a round, in which no price falls, so that it ends within the limits."""
+    memory: float = 0.8
+    """A round starts with the last one's prices, to this power."""
+    toll: float = 0.2
+    """The part of a price that is due below the limit too, so that light links get the room."""
     switching: float = 0.3
     """The share of the stations that try to sleep or wake in a sweep."""
     patience: int = 8
@@ -42,23 +44,24 @@ def _sweep(
     best: Answer,
     groups: Groups,
     heats: Floats,
-    falls: Floats,
     rise: float,
+    fall: float,
     switching: float,
     lowering: float,
 ) -> None:
-    """With a `lowering`, the room is that share less than the best answer's peak."""
+    """With a `lowering`, the room is that share below the best feasible answer's peak."""
     for sweep in range(heats.size):
         heat, peak = heats[sweep], 0.0
         for n in range(net.least.size - 1):
-            peak = max(peak, best.used[n])
+            broken = excess(net, n, best.used[n], best.load[n], FULL) > 0
+            peak = max(peak, HUGE if broken else best.used[n])
         walk.room[0] = min(peak * (1 - lowering), FULL) if lowering > 0 else FULL
         shift_users(net, walk, heat)
         switch_stations(net, walk, heat, switching)
         harvest(net, walk, best, groups, lowering > 0)
         for n in range(net.least.size - 1):
             broken = excess(net, n, walk.used[n], walk.load[n], walk.room[0]) > 0
-            price = walk.price[n] * (rise if broken else falls[sweep])
+            price = walk.price[n] * (rise if broken else fall)
             walk.price[n] = min(max(price, heat), 1e12)
 
 
@@ -74,21 +77,21 @@ class Search:
         station = self.net.station[self.best.choice]
         return np.where(station == self.problem.instance.station_count, -1, station)
 
-    def anneal(self, sweeps: int) -> bool:
+    def anneal(self, sweeps: int, toll: float) -> bool:
         """One round, from the best answer. Whether it ended in time."""
         problem, tuning = self.problem, self.tuning
         self._set_values()
-        walk = walk_from(self.net, self.best.choice, self._price.copy(), problem.rng)
+        self._price = np.maximum(self._price, 1.0) ** tuning.memory
+        walk = walk_from(self.net, self.best.choice, self._price, toll, problem.rng)
         heats = np.geomspace(tuning.hot, tuning.cold, sweeps)
-        falls = np.where(np.arange(sweeps) < (1 - tuning.settling) * sweeps, tuning.fall, 1.0)
         lowering = 10 ** problem.rng.uniform(-3.5, -2) if problem.form.kind == "peak" else 0.0
         batch = max(_STEPS_BETWEEN_CLOCKS // self.net.user.size, 1)
         for first in range(0, sweeps, batch):
             if problem.time_left_s() <= 0:
                 return False
-            schedule = heats[first : first + batch], falls[first : first + batch]
             state = self.net, walk, self.best, self._groups
-            _sweep(*state, *schedule, tuning.rise, tuning.switching, lowering)
+            rules = tuning.rise, tuning.fall, tuning.switching, lowering
+            _sweep(*state, heats[first : first + batch], *rules)
         return True
 
     def _first_choice(self) -> Ints:
@@ -102,10 +105,9 @@ class Search:
     def _set_values(self) -> None:
         """A ratio becomes numerator − λ divisor, at the λ of the best answer."""
         form, net = self.problem.form, self.net
-        if form.kind == "peak":  # Light links leave the most room.
-            value, awake_value = -net.weight, 0.0 * net.awake_value
-        else:
-            value, awake_value = self._values(form.terms)
+        if form.kind == "peak":  # Only the prices count.
+            return
+        value, awake_value = self._values(form.terms)
         if form.kind == "ratio":
             ratio, divisor = self.problem.value(self.assignment), self._values(form.divisor)
             value, awake_value = value - ratio * divisor[0], awake_value - ratio * divisor[1]
@@ -146,6 +148,7 @@ def search_demand(problem: Problem, effort: int, tuning: Tuning = Tuning()) -> S
     for round_ in range(tuning.rounds * tuning.patience):
         if round_ >= tuning.rounds and problem.feasible(search.assignment):
             break
-        if not search.anneal(sweeps):
+        # A toll can hide the one answer that fits, or the best one, so some rounds have none.
+        if not search.anneal(sweeps, 0.0 if round_ % 4 == 3 else tuning.toll):
             return Solution(search.assignment, timed_out=True)
     return Solution(search.assignment)

@@ -1,4 +1,4 @@
-"""The moves of the walk. Each returns what it gained, counting the price of broken limits."""
+"""The moves of the walk. A gain counts the prices of broken limits, and the tolls."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from .._search.kernel import HUGE, inner, kernel
 from .network import Network, Walk
 
 # Being overfull at all costs as much as this part of a typical user, so a hair too much shows.
-_DOORSTEP = 0.1
+_DOORSTEP = 0.02
 
 
 @inner
@@ -31,6 +31,7 @@ def excess(net: Network, n: int, used: float, load: int, room: float) -> float:
 def _change(net: Network, walk: Walk, n: int, weight: float, users: int) -> float:
     used, load, room = walk.used[n], walk.load[n], walk.room[0]
     more = excess(net, n, used + weight, load + users, room) - excess(net, n, used, load, room)
+    more += walk.toll[n] * weight
     return net.awake_value[n] * (min(load + users, 1) - min(load, 1)) - walk.price[n] * more
 
 

@@ -49,6 +49,8 @@ class Walk(NamedTuple):
     place: Ints
     """Station n's users are the first `load[n]` from `member[start[n]]`; k is at `place[k]`."""
     price: Floats
+    toll: Floats
+    """The part of its price that a station charges for utilisation within its limit too."""
     room: Floats
     """One number: the utilisation above which a station pays."""
     undo: Ints
@@ -90,7 +92,9 @@ def answer_of(network: Network, choice: Ints) -> Answer:
     return Answer(choice.copy(), used, np.bincount(station, minlength=stations))
 
 
-def walk_from(network: Network, choice: Ints, price: Floats, rng: np.random.Generator) -> Walk:
+def walk_from(
+    network: Network, choice: Ints, price: Floats, toll: float, rng: np.random.Generator
+) -> Walk:
     answer, station = answer_of(network, choice), network.station[choice]
     order = np.argsort(station, kind="stable")
     place, member = np.empty_like(choice), np.zeros_like(network.user)
@@ -99,4 +103,6 @@ def walk_from(network: Network, choice: Ints, price: Floats, rng: np.random.Gene
     member[place] = np.arange(place.size)
     undo = np.zeros(2 * choice.size + 3, dtype=np.int64)
     noise = rng.integers(1, 2**63, 1, dtype=np.uint64)
-    return Walk(*answer, member, place, price, np.ones(1), undo, noise)
+    # A station that needs users must not drive them off.
+    tolls = np.where(network.least > 0, 0.0, toll / network.grain)
+    return Walk(*answer, member, place, price, tolls, np.ones(1), undo, noise)

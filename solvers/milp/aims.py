@@ -32,7 +32,8 @@ class Sum:
         self.model = model
 
     def aim(self, best: Best) -> Aim:
-        values = self.model.values[0] if len(self.model.values) else 0.0 * self.model.link
+        values = self.model.values[0]
+        best.rounding = _ROUNDING * np.abs(values).sum()
         if not (unit := _common_unit(values)):
             best.tighten(highest_sum(self.model, values))
             return Aim(values, best.margin())

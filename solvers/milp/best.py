@@ -17,6 +17,8 @@ class Best:
         self.problem, self._wanted_gap = problem, gap
         self.assignment: Ints | None = None
         self.value, self.bound, self._bound_handed_in = -math.inf, math.inf, math.inf
+        self.rounding = 0.0
+        """By how much the judge's sum and the model's can differ, which matters only near 0."""
 
     def offer(self, assignment: Ints) -> None:
         if (
@@ -46,7 +48,7 @@ class Best:
         return self.problem.goal.gap_rule.margin(value, PROVEN_GAP, users)
 
     def solution(self, *, timed_out: bool) -> Solution:
-        if self._gap(self.bound, self.value) > PROVEN_GAP:
+        if self._gap(self.bound + self.rounding, self.value) > PROVEN_GAP:
             raise RuntimeError(
                 f"HiGHS gave the bound {self.bound!r}, but an answer is worth {self.value!r}"
             )

@@ -24,10 +24,11 @@ from tests.networks import shipped
 
 MIXED = {"sharing": "demand", "min_rate": (0.1, 0.5, 2.0), "class_shares": (6, 3, 1)}
 SLEEPING = {"macro_sleep_w": 60.0, "pico_sleep_w": 4.3}
-LOADS = {"light": 0.3, "heavy": 0.9, "overload": 2.0}
+LOADS = {"light": 0.3, "heavy": 0.85, "overload": 2.0}
 """Each drop's demands are scaled until a lower bound on its highest utilisation is this."""
 ROWS = [
-    *product(["total-power", "network-ee", "max-load"], ["light", "heavy"]),
+    *product(["total-power", "network-ee"], ["light", "heavy"]),
+    ("max-load", "light"),  # Scaling every demand leaves this problem the same.
     *product(["served", "sum-rate"], ["overload"]),
 ]
 
@@ -69,6 +70,8 @@ def measure_drop(cells, objective, load, drop, arguments):
     instance = loaded_drop(cells, load, arguments.seed, drop)
     make = partial(Problem, instance=instance, objective=objective, time_limit_s=arguments.limit)
     exact, gap_to = run("exact", make, gap=arguments.gap if cells > 7 else 0.0)
+    if exact["infeasible"]:
+        return {"exact": exact}
     local = run("local-search", make)[0]
     # To the bound, so that it is never understated.
     local["gap"] = None if local["value"] is None else gap_to(local["value"], exact["bound"])
@@ -90,12 +93,12 @@ def measure_published(name, arguments):
 
 
 def cases(arguments):
-    """Each run's row, its name, and how to make it."""
+    """Each run's row, its name, and how to make it. Spare drops stand in for infeasible ones."""
     for name in outside.least_costs(arguments.outside):
         yield name.partition("/")[0], name, partial(measure_published, name, arguments)
     for cells, (objective, load) in product((7, 19), ROWS):
         row = f"{cells} cells, {objective}, {load}"
-        for drop in range(arguments.drops):
+        for drop in range(5 * arguments.drops):
             measure = partial(measure_drop, cells, objective, load, drop, arguments)
             yield row, f"{row}, seed {arguments.seed}, drop {drop}", measure
 
@@ -141,6 +144,9 @@ def main():
     for row, runs in groupby(chosen, key=lambda case: case[0]):
         results = []
         for _, name, measure in runs:
+            feasible = sum(not each["exact"]["infeasible"] for each in results)
+            if "cells" in row and feasible == arguments.drops:
+                break
             if name not in done:
                 if time.perf_counter() - started > arguments.pause_after:
                     raise SystemExit(f"paused before {name}")
