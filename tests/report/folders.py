@@ -6,6 +6,7 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
+from eea_bench.model.problem.feasibility import Breach
 from eea_bench.model.problem.metrics import Metrics
 from eea_bench.report.names import BUILT_IN
 from eea_bench.report.write import Report, write_report
@@ -57,6 +58,17 @@ def exact(instance, value, solver="exact", **fields):
     return run(instance, solver, value, status="optimal", bound=value, **fields)
 
 
+def broken(instance, solver, value, rule, **fields):
+    """An answer that breaks one rule, and has no repair."""
+    breaches = (Breach(rule, 0, None, "broken"),)
+    return run(instance, solver, value, violations=1, breaches=breaches, **fields)
+
+
+def at(drop, **point):
+    """The fields that put a run at a point of a sweep."""
+    return {"tags": {"drop": drop, "point": point, "placed_users": 10, "outage_users": 0}}
+
+
 def store(folder, records, instances=None, study=None):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "results.jsonl").write_text("".join(each.to_json() + "\n" for each in records))
@@ -99,6 +111,18 @@ class Written:
     def table(self, column):
         """The first table with that column."""
         return next(table for table in tables_in(self.text) if column in table[0])
+
+    def csv(self, name, key="solver"):
+        return {row[key]: row for row in read_csv(self.folder / f"{name}.csv")}
+
+    def tex(self, name):
+        """On one line."""
+        return " ".join((self.folder / f"tables/{name}.tex").read_text().split())
+
+    @property
+    def terminal(self):
+        """On one line."""
+        return " ".join(self.report.summary.split())
 
     @property
     def summary(self):

@@ -50,13 +50,14 @@ def test_every_figure_is_drawn_for_one_column_whatever_the_names(tmp_path, figur
         [run(0, f"s{index}", 1.0 + index) for index in range(MOST_SOLVERS + 3)],
     ],
 )
-def test_odd_results_can_be_drawn(tmp_path, records):
+def test_odd_results_can_be_drawn_within_finite_limits(tmp_path, records):
     pictures = list(charts(analysed(tmp_path, records)))
     assert pictures
     for picture in pictures:
         figure = Figure()
         picture.draw(figure)
-        assert figure.axes[0].get_xlabel()
+        figure.draw_without_rendering()
+        assert all(np.isfinite([*each.get_xlim(), *each.get_ylim()]).all() for each in figure.axes)
 
 
 def test_a_fast_run_that_is_wrong_far_off_or_self_timed_wins_no_profile(tmp_path):

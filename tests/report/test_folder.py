@@ -2,15 +2,36 @@
 
 import random
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from eea_bench.model.problem.feasibility import Breach
+from eea_bench.model.problem.metrics import Metrics
 from eea_bench.report.analyse.curves import SWEEP_METRICS
 from eea_bench.report.render import output
 from eea_bench.report.write import write_report
 from tests.report.folders import Written, exact, metrics, read_csv, reported, run, store
+
+RELEASED_COLUMNS = {
+    "runs.csv": "instance,"
+    "instance_digest,station_count,user_count,objective,best_value,"
+    "best_bound,optimum_proven,solver,status,feasible,value,violations,bound,"
+    "gap_percent,gap_high_percent,repaired_value,repaired_gap_percent,"
+    "repaired_gap_high_percent,mean_rate,p5_rate,sum_rate,jain_index,mean_ee,"
+    "network_ee,runtime_s,runtime_source,message,log",
+    "summary.csv": "solver,"
+    "rank,runs,feasible,violating,unanswered,optimal,cut_off,mean_gap_percent,"
+    "mean_gap_high_percent,mean_gap_lower95_percent,mean_gap_upper95_percent,"
+    "worst_gap_percent,worst_gap_high_percent,charged_gap_percent,"
+    "charged_gap_high_percent,repaired_gap_percent,repaired_gap_high_percent,"
+    "median_runtime_s,charged_runtime_s,runtime_source,mean_rate,mean_rate_margin95,"
+    "p5_rate,p5_rate_margin95,sum_rate,sum_rate_margin95,jain_index,"
+    "jain_index_margin95,mean_ee,mean_ee_margin95,network_ee,network_ee_margin95",
+}
 
 
 def campaign(instances):
@@ -101,6 +122,42 @@ def test_the_last_reports_files_go_and_the_users_stay(tmp_path):
     assert all(path.exists() for path in [*kept, folder / "results.jsonl"])
 
 
+@pytest.mark.parametrize(
+    ("held", "beside"), [("runs.csv", "runs-new.csv"), ("report.md", "report-new.md")]
+)
+def test_a_file_that_is_open_in_another_program_costs_nothing_else(
+    tmp_path, monkeypatch, held, beside
+):
+    """Windows lets nobody replace or remove a file that Excel has open."""
+
+    def refusing(method, place):
+        def call(*paths, **keywords):
+            if Path(paths[place]).name == held:
+                raise PermissionError(13, "Access is denied")
+            return method(*paths, **keywords)
+
+        return call
+
+    reported(tmp_path / "clean", campaign(3))
+    folder = reported(tmp_path / "out", campaign(2)).folder
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", refusing(Path.unlink, 0))
+        patch.setattr(Path, "replace", refusing(Path.replace, 1))
+        (notice,) = reported(folder, campaign(3)).report.notices
+    assert held in notice and beside in notice and notice in (folder / "report.html").read_text()
+    whole, found = contents(tmp_path / "clean"), contents(folder)
+    differing = {name for name in whole if found[name] != whole[name]}
+    assert differing == {held, "report.md", "report.html"} and b"i2" in found[beside]
+    assert not write_report(folder).notices and contents(folder) == whole
+
+
+def test_a_folder_of_version_1_opens_and_keeps_the_columns_of_its_files(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "run/results-v1", tmp_path, dirs_exist_ok=True)
+    write_report(tmp_path)
+    for name, released in RELEASED_COLUMNS.items():
+        assert (tmp_path / name).read_text().startswith(released + ",")
+
+
 def test_a_figure_that_fails_costs_nothing_else(tmp_path, figures, monkeypatch, caplog):
     def fail(*_):
         raise RuntimeError("no font")
@@ -139,6 +196,9 @@ OUTCOMES = st.sampled_from(
         {"violations": 1, "repaired_value": 4.0, "metrics": metrics()},
         {"value": 3.0, "runtime_s": None, "runtime_source": "absent"},
         {"status": "time-limit"},
+        {"status": "infeasible"},
+        {"value": 2.0, "violations": 1, "breaches": (Breach("min-rate", 0, 0, "short"),)},
+        {"value": 2.0, "rate_unit": None, "metrics": Metrics(1.0, 0.0, 10.0, 0.5, None, None)},
         {"status": "skipped", "bound": 1.0},
         {"status": "error", "runtime_s": None, "runtime_source": "absent"},
     ]
@@ -148,7 +208,9 @@ OUTCOMES = st.sampled_from(
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=25)
 @given(
-    st.lists(OUTCOMES, min_size=8, max_size=8), st.sampled_from(["sum-ee", "log-ee"]), st.booleans()
+    st.lists(OUTCOMES, min_size=8, max_size=8),
+    st.sampled_from(["sum-ee", "log-ee", "total-power", "mine[a=1]"]),
+    st.booleans(),
 )
 def test_no_mix_of_outcomes_prints_nan_or_infinity(tmp_path, outcomes, objective, is_sweep):
     def tags(index):

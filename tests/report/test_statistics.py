@@ -5,6 +5,7 @@ from scipy import stats
 from eea_bench.report.analyse.statistics import (
     estimate,
     holm,
+    runtime_interval,
     share_interval,
     signed_rank_p,
     signed_ranks,
@@ -80,3 +81,22 @@ def test_a_significant_test_names_the_side_that_it_favours_even_against_the_mean
 )
 def test_numbers_keep_three_figures(value, text):
     assert number(value) == text
+
+
+def test_with_ties_p_is_that_of_trying_every_choice_of_signs():
+    assert p_value([-1, 3, 3, 1, 1, 2, 3]) == 0.0625
+    assert p_value([0.1 - 0.2, 0.3, 0.1 + 0.2, 0.1, 0.3 - 0.2, 0.2, 0.3]) == 0.0625
+    for differences in np.random.default_rng(0).choice([-2, -1, 1, 2, 3], (6, 7)):
+        tried = stats.wilcoxon(differences, method=stats.PermutationMethod(n_resamples=np.inf))
+        assert p_value(differences) == pytest.approx(tried.pvalue)
+
+
+@pytest.mark.parametrize(("count", "method"), [(40, "exact"), (400, "asymptotic")])
+def test_without_ties_p_is_scipys(count, method):
+    differences = np.random.default_rng(1).normal(0.1, 1, count)
+    assert p_value(differences) == pytest.approx(stats.wilcoxon(differences, method=method).pvalue)
+
+
+def test_the_interval_of_a_runtime_stays_above_zero():
+    mean, lower, upper = runtime_interval(np.array([1e-5, 1e-5, 2e-5, 3e-3]))
+    assert 0 < lower < mean < upper and lower * upper == pytest.approx(mean**2)

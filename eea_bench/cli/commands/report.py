@@ -40,7 +40,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     folder = results_folder(arguments.folder)
-    only = arguments.only and ",".join(arguments.only)
+    only = None if arguments.only is None else ",".join(arguments.only)
     chosen = Presentation.given(dict(map(_label, arguments.label)), only, arguments.intervals)
     with locked(folder):
         comparison = report_on(folder, chosen)

@@ -14,9 +14,10 @@ from eea_bench.report.analyse.statistics import estimate, runtime_interval, shar
 from eea_bench.report.load.grid import DEFAULT_METRICS, Grid, Value
 from eea_bench.report.load.metrics import METRICS
 
+GAPS = ("gap", "feasible_gap")
 RUNTIMES = ("runtime_s", "charged_runtime_s")
 SHARES = ("feasible", "infeasible")
-SWEEP_METRICS = ("gap", "value", *SHARES, "violations", *RUNTIMES, *METRICS)
+SWEEP_METRICS = (*GAPS, "value", *SHARES, "violations", *RUNTIMES, *METRICS)
 NO_SOLVER = ""
 """In the place of a solver, for a curve of the drops themselves."""
 
@@ -64,6 +65,8 @@ def sweep_curves(analysis: Analysis, grid: Grid) -> list[Curves]:
         names += _ADDED_WHERE_THEY_APPLY
     if served and (served.values[analysis.outcomes.feasible] < 100).any():
         names += ["served_percent"] * ("served" not in names)
+    if "gap" in names and any(each.failed and each.feasible for each in analysis.shown):
+        names.insert(names.index("gap") + 1, "feasible_gap")
     names += ["feasible"] * any(not each.always_feasible for each in analysis.shown)
     names += ["infeasible"] * any(each.infeasible for each in analysis.references)
     return [
@@ -96,6 +99,10 @@ def _quantity(analysis: Analysis, name: str) -> Quantity:
     match name:
         case "gap":
             return Quantity("Gap", "%", 100 * analysis.gaps.repaired.low, 100, (0, 100))
+        case "feasible_gap":
+            return Quantity(
+                "Gap of feasible answers", "%", 100 * analysis.gaps.plain.low, span=(0, 100)
+            )
         case "feasible":
             return Quantity("Feasible answers", "%", counted(100 * outcomes.feasible.astype(float)))
         case "infeasible":
@@ -122,7 +129,8 @@ def _mean(analysis: Analysis, name: str, quantity: Quantity, at: tuple[Ints, int
         mean, lower, upper = runtime_interval(values)
         numbers = (mean, mean, lower, upper, math.nan)
     else:
-        last = estimate(100 * analysis.gaps.repaired.high[at]) if name == "gap" else first
+        span = analysis.gaps.repaired if name == "gap" else analysis.gaps.plain
+        last = estimate(100 * span.high[at]) if name in GAPS else first
         lower, upper = np.clip([first.lower, last.upper], *quantity.span)
         margin = float(np.maximum(first.margin, last.margin))
         numbers = (first.mean, last.mean, lower, upper, margin)

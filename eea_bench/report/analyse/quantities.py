@@ -39,7 +39,9 @@ class Quantity:
 
 def quantity_title(goal: Objective) -> str:
     """A user's own objective has only its name."""
-    return capitalised(in_words(goal.name)) if goal.quantity == goal.name else goal.quantity
+    if goal.quantity != goal.name:
+        return goal.quantity
+    return capitalised(in_words(goal.name, goal.name.partition("[")[0].replace("_", " ")))
 
 
 def quantities_of(results: Results, outcomes: Outcomes) -> dict[str, Quantity]:

@@ -14,10 +14,6 @@ from eea_bench.report.figures.looks import MOST_SOLVERS, drawn
 from eea_bench.report.figures.parts import alone
 from eea_bench.report.wording import series
 
-_AS_THEY_STAND = (
-    " An answer that breaks a rule counts as it stands, and a run without an answer as 0."
-)
-
 
 def left_out(analysis: Analysis) -> str:
     more = sum(bool(each.runs) for each in analysis.shown) > MOST_SOLVERS
@@ -31,11 +27,11 @@ def charts(analysis: Analysis) -> Iterator[Picture]:
         " Gaps are to the best known values; a dotted bar reaches the mean gap to the bounds, "
         "if there are any." * (not analysis.all_proven)
     )
-    charged = f" {rules.REPAIRED_GAP} A solver with nothing but such charges has no gap." * faulty
+    charged = f" {rules.in_gaps(analysis)} A solver with nothing but charges has no gap." * faulty
     outside = any(each.runtime_source != "measured" for each in every)
     untimed = " Solvers whose runtime was not measured here are left out." * outside
     means = "Means" + " with 95% intervals" * (analysis.presentation.intervals != "none")
-    as_they_stand = _AS_THEY_STAND * faulty
+    as_they_stand = f" {rules.as_it_stands(analysis)}".rstrip()
     words = {
         "gaps": (
             "Gaps by solver",

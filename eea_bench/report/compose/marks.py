@@ -6,7 +6,7 @@ FEASIBLE_ONLY, VIOLATING, UNANSWERED, CUT_OFF, SKIPPED = "§†‡¶*"
 
 _MEANINGS = {
     FEASIBLE_ONLY: "Over its feasible answers alone, which may be the easy instances.",
-    VIOLATING: "Some answers break a rule.",
+    VIOLATING: "Not all answers keep the rules.",
     UNANSWERED: "Some runs gave no answer.",
     CUT_OFF: "Some runs reached the time limit.",
     SKIPPED: "The solver skipped some instances, which are left out.",

@@ -7,7 +7,7 @@ from eea_bench.report.compose.document import Formula
 
 _GREEK = {"α": r"\alpha", "τ": r"\tau", "ρ": r"\rho", "λ": r"\lambda", "μ": r"\mu"}
 _NUMBER = r"[-−]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-_VALUE = rf"(?:{_NUMBER}|\{{{_NUMBER}(?:, {_NUMBER})*\}})"
+_VALUE = rf"(?:{_NUMBER}|\{{{_NUMBER}(?:,[ ]{_NUMBER})*\}})"
 _FORMULA = re.compile(
     rf"""(?<![\w.\-/\[])
     (?: {_VALUE}[ ]\+[ ]{_VALUE}[ ]log10\(d/k?m\)   # A path loss.

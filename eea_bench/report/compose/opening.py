@@ -100,7 +100,11 @@ def scope(analysis: Analysis) -> Paragraph:
             f"Left out of every mean and test, as the same as another instance: {named}."
         )
     sentences += _kinds_of_reference(distinct)
-    return Paragraph(" ".join(filter(None, [*sentences, checks(analysis)])))
+    sentences.append(checks(analysis))
+    unchecked = np.array([not each.checked for each in analysis.references])
+    if results["proof_skipped"][unchecked].astype(bool).any():
+        sentences.append("To check every proof, however long it takes, add --check-proofs always.")
+    return Paragraph(" ".join(filter(None, sentences)))
 
 
 def _kinds_of_reference(references: Sequence[Reference]) -> Iterator[str]:
@@ -139,10 +143,10 @@ def checks(analysis: Analysis) -> str:
         return ""
     unchecked = [each.source for each in bounds if not each.checked]
     sources = series(analysis.names.get(each, SHIPPED + "s") for each in dict.fromkeys(unchecked))
-    rest = f"; {'the rest' if len(unchecked) < len(bounds) else 'all'} are as given by {sources}"
+    rest = f"; {'the rest' if len(unchecked) < len(bounds) else 'they'} are as given by {sources}"
     return (
-        f"The independent checker confirmed the bound of {len(bounds) - len(unchecked):,} of "
-        f"{counted(len(bounds), 'reference')}{rest * bool(unchecked)}."
+        f"The bounds of {len(bounds) - len(unchecked):,} of {counted(len(bounds), 'reference')} "
+        f"were checked independently{rest * bool(unchecked)}."
     )
 
 

@@ -26,14 +26,27 @@ SLEEP_CAVEAT = (
 )
 
 
-def as_it_stands(*quantities: Quantity) -> str:
-    """The rule for a mean of the objective or of a metric."""
+def in_gaps(analysis: Analysis) -> str:
+    """The rule for a mean gap in a figure or a sweep."""
+    if any(each.repaired for each in analysis.shown):
+        return REPAIRED_GAP
+    return "A run without a feasible answer counts as 100%, however little it misses by."
+
+
+def as_it_stands(analysis: Analysis, *quantities: Quantity) -> str:
+    """The rules that apply to a mean of the objective or of a metric, if any does."""
     zero, void = "counts as 0", "leaves no mean, since there is no worst value to count instead"
-    voided = [each for each in quantities if math.isinf(each.failure)]
-    failure = zero if not voided else void
-    if 0 < len(voided) < len(quantities):
+    voided = sum(math.isinf(each.failure) for each in quantities)
+    failure = void if voided else zero
+    if 0 < voided < len(quantities):
         failure = f"{zero}; where 0 is not the worst value, it leaves no mean"
-    return f"An answer that breaks a rule counts as it stands. A run without an answer {failure}."
+    applying = {
+        "An answer that breaks a rule counts as it stands.": any(
+            s.violating for s in analysis.shown
+        ),
+        f"A run without an answer {failure}.": any(s.unanswered for s in analysis.shown),
+    }
+    return " ".join(rule for rule, applies in applying.items() if applies)
 
 
 def broken_by(analysis: Analysis, standing: Standing) -> str:

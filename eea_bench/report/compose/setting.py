@@ -11,8 +11,9 @@ from eea_bench.scenario.description import describe
 def setting_text(grid: Grid) -> str:
     swept = series(f"the {axis.meaning} over {_values(axis)}" for axis in reversed(grid.axes))
     fewest, most = (pick(rows.size for rows in grid.rows.values()) for pick in (min, max))
-    drops = (f"{fewest} to " if fewest < most else "") + counted(most, "random drop")
-    seed = "" if grid.study.seed is None else f" (seed {grid.study.seed})"
+    noun = "random drop" if grid.study.random else "instance"
+    drops = (f"{fewest} to " if fewest < most else "") + counted(most, noun)
+    seed = "" if grid.study.seed is None or not grid.study.random else f" (seed {grid.study.seed})"
     return (
         f"{_network(grid)} We varied {swept}. Each point is a mean over {drops}{seed}, which are "
         "the same for every point and solver; intervals are 95% confidence intervals."

@@ -109,7 +109,8 @@ def power_metrics(analysis: Analysis) -> list[str]:
 def metric_tables(analysis: Analysis) -> Iterator[Table]:
     """What the users get, beside the objective; and what the stations do, where that matters."""
     service, power = service_metrics(analysis), power_metrics(analysis)
-    if value := analysis.quantities.get("value"):
+    # Where a sweep varies the objective, a mean over its points would mix several.
+    if len(analysis.results.goals) == 1 and (value := analysis.quantities.get("value")):
         repeated = any(analysis.quantities[name].label == value.label for name in service + power)
         service = ["value"] * (not repeated) + service
     units = sorted({each.rate_unit or "an unstated unit" for each in analysis.results.instances})
@@ -132,13 +133,13 @@ def _metric_table(analysis: Analysis, stem: str, names: Sequence[str], notes: li
         return [analysis.name(each), *(mean + marked for mean in means)]
 
     rows = [*map(row, every), *_best_known_row(analysis, names)]
-    rule = [rules.as_it_stands(*quantities)] * any(not each.always_feasible for each in every)
+    rule = rules.as_it_stands(analysis, *quantities)
     return Table(
         name=stem,
         caption=capitalised(series(dict.fromkeys(lowered(each.title) for each in quantities))),
         header=["Solver", *(each.column_title for each in quantities)],
         rows=rows,
-        notes=list(filter(None, [" ".join([*marks.notes_on(rows), *rule]), *notes])),
+        notes=list(filter(None, [" ".join([*marks.notes_on(rows), rule]).strip(), *notes])),
     )
 
 

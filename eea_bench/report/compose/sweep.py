@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.curves import NO_SOLVER, RUNTIMES, SHARES, Curves, Mean, applies
+from eea_bench.report.analyse.curves import GAPS, NO_SOLVER, RUNTIMES, SHARES, Curves, Mean, applies
 from eea_bench.report.compose import marks, rules
 from eea_bench.report.compose.charts import left_out
 from eea_bench.report.compose.document import Block, Heading, Paragraph, Picture, Table
@@ -21,7 +21,8 @@ _POLICIES = {
     "keep": " They are kept, so a drop with any is infeasible unless users may go unserved.",
 }
 _RULES = {
-    "gap": rules.REPAIRED_GAP,
+    "feasible_gap": "Each solver's mean is over its feasible answers alone, which may be the easy "
+    "drops. Read it beside the share of feasible answers.",
     "feasible": "A run without an answer is not feasible. Infeasible drops are left out.",
     "infeasible": "A drop is infeasible if the suite or a solver has shown that no answer is "
     "feasible. It enters no other curve.",
@@ -39,8 +40,10 @@ _INTERVALS = {
 _ON_SLEEP = ("asleep", "power_saved_percent", "power_w", "network_ee")
 
 
-def _rule(curves: Curves) -> str:
-    return _RULES.get(curves.name) or rules.as_it_stands(curves.quantity)
+def _rule(analysis: Analysis, curves: Curves) -> str:
+    if curves.name == "gap":
+        return rules.in_gaps(analysis)
+    return _RULES.get(curves.name) or rules.as_it_stands(analysis, curves.quantity)
 
 
 def _caveats(analysis: Analysis, curves: Curves) -> list[str]:
@@ -54,9 +57,9 @@ def curve_picture(analysis: Analysis, grid: Grid, curves: Curves) -> Picture:
     means = [mean for by_solver in curves.means.values() for mean in by_solver.values()]
     faulty = any(each.violating or each.unanswered for each in means)
     if faulty or curves.name in (*RUNTIMES, *SHARES):
-        sentences.append(_rule(curves))
-    if faulty and curves.name not in SHARES:
-        sentences.append("A point is left out where the mean would be of charges alone.")
+        sentences.append(_rule(analysis, curves))
+    if any(math.isnan(each.mean) and each.drops for each in means):
+        sentences.append("A point is left out where the solver has no result of its own.")
     if curves.name != "infeasible":
         sentences += _remarks(analysis, curves)
     return Picture(
@@ -74,7 +77,7 @@ def _remarks(analysis: Analysis, curves: Curves) -> Iterator[str]:
         yield f"Drops skipped by {skipped} are left out of that solver's mean."
     if curves.name != "feasible" and any(each.infeasible for each in analysis.references):
         yield "Infeasible drops are left out, so not every point is over the same drops."
-    if curves.name == "gap" and not analysis.all_proven:
+    if curves.name in GAPS and not analysis.all_proven:
         yield (
             "Lines are gaps to the best known values; an interval reaches up to the gaps to the "
             "bounds, and is left out where there are none."
@@ -91,7 +94,7 @@ def curve_table(analysis: Analysis, grid: Grid, curves: Curves) -> Table:
     ]
     printed = "".join(cell for row in rows for cell in row[len(grid.axes) :])
     notes = ["± gives the 95% interval."] * ("±" in printed) + marks.notes_on(rows, len(grid.axes))
-    notes += [_rule(curves)] * (marks.VIOLATING in printed or marks.UNANSWERED in printed)
+    notes += [_rule(analysis, curves)] * (marks.VIOLATING in printed or marks.UNANSWERED in printed)
     titles = {**analysis.names, NO_SOLVER: curves.quantity.label}
     return Table(
         name=_stem(curves),
@@ -116,7 +119,7 @@ def _cell(metric: str, each: Mean) -> str:
         text = NONE
     elif metric in SHARES:
         return f"{each.mean:.4g}" + marks.SKIPPED * bool(each.skipped)
-    elif metric == "gap":
+    elif metric in GAPS:
         text = gap_text(each.mean / 100, each.mean_high / 100).removesuffix("%")
         margin = percent(each.margin / 100) if each.margin > 0 else margin
     else:

@@ -9,14 +9,14 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats
 from eea_bench.report.analyse.analysis import Analysis
-from eea_bench.report.analyse.curves import NO_SOLVER, RUNTIMES, SHARES, Curves, Mean
+from eea_bench.report.analyse.curves import GAPS, NO_SOLVER, RUNTIMES, SHARES, Curves, Mean
 from eea_bench.report.analyse.standings import Standing
 from eea_bench.report.figures.looks import NEUTRAL, Look, looks
 from eea_bench.report.figures.markers import Points, plot_nested
 from eea_bench.report.figures.parts import (
+    FAILURES_IN_GAPS,
     add_entry,
     add_hollow_entry,
-    gap_note,
     gap_title,
     label,
     legend,
@@ -24,6 +24,7 @@ from eea_bench.report.figures.parts import (
     two_lines,
 )
 from eea_bench.report.load.grid import Axis, Grid, Value, WordedAxis, value_text
+from eea_bench.report.load.presentation import matching
 from eea_bench.report.wording import capitalised, series
 
 if TYPE_CHECKING:
@@ -78,9 +79,7 @@ def draw_panels(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence
         figure.axes[-1].set_xlabel(label(grid.x.title, 70))
     else:
         figure.supxlabel(label(grid.x.title, 70))
-    _entries(figure.axes[0], analysis, panels[0])
-    if any(_OTHERS in _lines(analysis, each).values() for each in panels[1:]):
-        add_entry(figure.axes[0], "All others (below)", _OTHERS.line())
+    _entries(figure.axes[0], analysis, *panels)
     legend(figure)
 
 
@@ -115,14 +114,16 @@ def _intervals(
         curves.means[value, each] for each in grid.x.values if (value, each) in curves.means
     ]
     kind, found = analysis.presentation.intervals or "bands", []
-    for solver, look in _lines(analysis, curves).items():
+    lines = _lines(analysis, curves)
+    shade = min(0.16, 0.45 / max(len(lines), 1))  # Bands that coincide must not hide the lines.
+    for solver, look in lines.items():
         means = [each[solver] for each in at_points]
         y, lower, upper = np.array([(m.mean, m.lower, m.upper) for m in means]).reshape(-1, 3).T
         # A point with no neighbour would have a band of no width.
         joined = np.pad(np.isfinite(lower + upper), 1)
         barred = joined[1:-1] & ((kind == "bars") | ~(joined[:-2] | joined[2:]))
         if kind == "bands":
-            axes.fill_between(x, lower, upper, color=look.colour, alpha=0.16, linewidth=0)
+            axes.fill_between(x, lower, upper, color=look.colour, alpha=shade, linewidth=0)
         if kind != "none" and barred.any():
             reach = np.abs([y - lower, upper - y])[:, barred]
             axes.errorbar(
@@ -140,7 +141,7 @@ def _intervals(
     return found
 
 
-def _entries(axes: Axes, analysis: Analysis, curves: Curves) -> None:
+def _entries(axes: Axes, analysis: Analysis, curves: Curves, *below: Curves) -> None:
     standing, any_hollow = {each.solver: each for each in analysis.shown}, False
     for solver, look in _lines(analysis, curves).items():
         means = [each[solver] for each in curves.means.values() if np.isfinite(each[solver].mean)]
@@ -152,19 +153,25 @@ def _entries(axes: Axes, analysis: Analysis, curves: Curves) -> None:
         elif solver != NO_SOLVER:
             note = _note(analysis, curves, standing[solver], means)
             add_entry(axes, label(analysis.names[solver], 40) + note, look.line(all(hollow)))
+    if any(_OTHERS in _lines(analysis, each).values() for each in below):
+        add_entry(axes, "All others (lower panels)", _OTHERS.line())
     if any_hollow:
-        add_hollow_entry(axes)
+        charged = curves.name == "gap" and any(each.failed for each in analysis.shown)
+        own = "only feasible answers count" * (curves.name == "feasible_gap")
+        add_hollow_entry(axes, FAILURES_IN_GAPS if charged else own)
 
 
 def _note(analysis: Analysis, curves: Curves, each: Standing, means: Sequence[Mean]) -> str:
     """What the drawn means hold beside the solver's own results."""
     failed = any(mean.unanswered for mean in means)
     if not means:
-        return " (no feasible answer)" if curves.name == "gap" else " (no result)"
+        return " (no feasible answer)" if curves.name in GAPS else " (no result)"
     if curves.name == "gap":
-        return gap_note(each.repaired, each.failed)
-    if curves.name == "value" and each.always_optimal and not analysis.on_trust:
-        return " (optimum)" * (analysis.names[each.solver] != "Optimum")
+        return " (repaired)" * bool(each.repaired)
+    statuses = analysis.results["status"][analysis.outcomes.counted[:, each.column], each.column]
+    if curves.name == "value" and each.always_optimal and set(statuses) == {"optimal"}:
+        named = any(matching(name, [each.solver]) for name in analysis.presentation.labels)
+        return " (optimum)" * (not named and not analysis.on_trust)
     return " (failures as 0)" * (failed and curves.name in analysis.quantities)
 
 
@@ -218,7 +225,7 @@ def _y_axis(axes: Axes, curves: Curves) -> None:
 
 
 def _y_title(analysis: Analysis, curves: Curves, beside: Curves | None = None) -> str:
-    if curves.name == "gap":
+    if curves.name in GAPS:
         return gap_title(analysis)
     if curves.name == "feasible" and beside and beside.name == "gap":
         return "Feasible before repair (%)"

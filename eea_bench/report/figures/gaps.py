@@ -12,9 +12,10 @@ from eea_bench.report.analyse.standings import Standing
 from eea_bench.report.figures.looks import drawn, looks
 from eea_bench.report.figures.markers import Points, plot_nested
 from eea_bench.report.figures.parts import (
+    FAILURES_IN_GAPS,
     add_entry,
+    add_hollow_entry,
     gap_axis,
-    gap_note,
     gap_title,
     label,
     plain_log_ticks,
@@ -33,7 +34,7 @@ def with_gaps(analysis: Analysis) -> list[Standing]:
 
 
 def _name(analysis: Analysis, each: Standing) -> str:
-    return label(analysis.name(each), 36) + gap_note(each.repaired, each.failed)
+    return label(analysis.name(each), 36) + " (repaired)" * bool(each.repaired)
 
 
 def _ends_percent(each: Standing) -> tuple[float, float]:
@@ -67,7 +68,10 @@ def plot_gaps(axes: Axes, analysis: Analysis) -> None:
     axes.set_yticks(rows, names, linespacing=0.9)
     for text, each in zip(axes.get_yticklabels(), every, strict=True):
         text.set_fontweight("bold" if look[each.solver].bold else "normal")
-    axes.set(xlabel=gap_title(analysis), ylim=(len(every) - 0.4, -0.6))
+    charged = f"\nHollow marker: {FAILURES_IN_GAPS}" * any(
+        each.failed for each in with_gaps(analysis)
+    )
+    axes.set(xlabel=gap_title(analysis) + charged, ylim=(len(every) - 0.4, -0.6))
     axes.grid(visible=False, axis="y")
     if not all(each.always_feasible and not each.skipped for each in every):
         right = axes.secondary_yaxis("right", ylabel="Feasible")
@@ -85,6 +89,8 @@ def plot_gap_against_runtime(axes: Axes, analysis: Analysis) -> None:
                 axes.plot([time_s] * 2, ends, ":_", color=look.colour, markevery=[1])
             points.append(Points(look, np.array([time_s]), np.array(ends[:1]), np.array([hollow])))
             add_entry(axes, _name(analysis, each), look.point(hollow))
+    if any(each.failed for each in timed.values()):
+        add_hollow_entry(axes, FAILURES_IN_GAPS)
     times_s = [each.x[0] for each in points] or [1.0]
     axes.set(xscale="log", xlim=(min(times_s) / 2.5, max(times_s) * 2.5))
     axes.set(xlabel="Median runtime (s)", ylabel=gap_title(analysis))

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 Plot = Callable[["Axes", Analysis], None]
 """Draws on any axes, and leaves the entries of its legend there."""
 
+FAILURES_IN_GAPS = "failures count as 100%"
+
+_REMARK = "remark"
 _LEGEND_ROW_IN = 0.14
 _LEGEND_WIDTH_PT = 246
 
@@ -68,9 +71,10 @@ def add_entry(axes: Axes, text: str, keywords: Mapping[str, Any]) -> None:
     axes.plot([], [], label=" " * text.startswith("_") + text, **keywords)
 
 
-def add_hollow_entry(axes: Axes) -> None:
+def add_hollow_entry(axes: Axes, charge: str = "") -> None:
     hollow = {"marker": "o", "color": "#777777", "markerfacecolor": "white", "linestyle": "none"}
-    add_entry(axes, "Hollow: not always feasible", hollow)
+    text = "Hollow: not always feasible" + f"; {charge}" * bool(charge)
+    add_entry(axes, text, {**hollow, "gid": _REMARK})
 
 
 def legend(figure: Figure) -> None:
@@ -78,14 +82,20 @@ def legend(figure: Figure) -> None:
     handles, texts = figure.axes[0].get_legend_handles_labels()
     if not texts:
         return
+    # A remark is longer than any name, so it takes a line of its own and widens no column.
+    remark = texts.pop() if handles[-1].get_gid() == _REMARK else None
+    del handles[len(texts) :]
     plain = all(each.get_linestyle() == "None" for each in handles)  # type: ignore[attr-defined]
     length = 1.0 if plain else 2.6
     across = max(n for n in range(1, len(texts) + 1) if n == 1 or _fits(texts, n, length))
     rows = math.ceil(len(texts) / across)
     fewest = math.ceil(len(texts) / rows)
     across = fewest if _fits(texts, fewest, length) else across
-    figure.legend(handles, texts, loc="outside upper center", handlelength=length, ncols=across)
-    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * rows)
+    place = {"loc": "outside upper center", "ncols": across}
+    figure.legend(handles, texts, title=remark, handlelength=length, **place).get_title().set_style(
+        "italic"
+    )
+    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * (rows + bool(remark)))
 
 
 def _fits(texts: Sequence[str], across: int, handle_length: float) -> bool:
@@ -126,9 +136,3 @@ def gap_axis(axes: Axes, direction: str, gaps_percent: Iterable[float]) -> None:
 def gap_title(analysis: Analysis) -> str:
     optimum = "claimed optimum" if analysis.on_trust else "optimum"
     return f"Gap to the {optimum if analysis.all_proven else 'best known value'} (%)"
-
-
-def gap_note(repaired: int, failed: int) -> str:
-    """What a solver's mean gap holds beside its own feasible answers."""
-    notes = ["repaired"] * bool(repaired) + ["failures as 100%"] * bool(failed)
-    return f" ({'; '.join(notes)})" if notes else ""

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 6
+_MOST_STACKED = 3
 _MOST_MARKED = 20
 # Series of the built-in solvers.
 _NO_CONVERGENCE = ("bias_db", "applications")
@@ -73,6 +74,7 @@ def plot_trace(axes: Axes, analysis: Analysis, solver: str) -> None:
     else:
         times_s = np.array(trace.times_s, dtype=float)
         axes.step(times_s, values, where="post", color=look.colour)
+        axes.set_xlim(left=0)
         if trace.bounds:
             bounds = sign * np.array(trace.bounds, dtype=float)
             axes.step(times_s, bounds, ":", where="post", color=look.colour, label="Bound")
@@ -86,10 +88,9 @@ def plot_trace(axes: Axes, analysis: Analysis, solver: str) -> None:
 def draw_traces(figure: Figure, analysis: Analysis) -> None:
     """A panel for each solver, since each traces a quantity of its own. An odd one is wider."""
     solvers = traced(analysis)
-    rows = -(-len(solvers) // 2)
-    figure.set_figheight(0.35 + 1.3 * rows)
-    places = figure.add_gridspec(rows, 2)
-    for index, solver in enumerate(solvers):
-        row, column = divmod(index, 2)
-        across = slice(None) if index == len(solvers) - 1 and column == 0 else column
-        plot_trace(figure.add_subplot(places[row, across]), analysis, solver)
+    across = 1 if len(solvers) <= _MOST_STACKED else 2
+    rows = [solvers[start : start + across] for start in range(0, len(solvers), across)]
+    figure.set_figheight(max(1.3 * len(rows), 1.8))
+    for part, row in zip(figure.subfigures(len(rows), squeeze=False)[:, 0], rows, strict=True):
+        for axes, solver in zip(part.subplots(1, len(row), squeeze=False)[0], row, strict=True):
+            plot_trace(axes, analysis, solver)

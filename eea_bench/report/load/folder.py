@@ -2,8 +2,10 @@
 
 import json
 import logging
+import math
 from array import array
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -87,10 +89,8 @@ class _Collector:
         series = next((name for name in trace if name != "time_s"), None)
         if series is None or (kept is not None and kept.precedence <= precedence):
             return
-        if sum(value is not None for value in trace[series]) > 1:
-            beside = {
-                k: v for k, v in trace.items() if k != series and len(v) == len(trace[series])
-            }
+        beside = {k: v for k, v in trace.items() if k != series and len(v) == len(trace[series])}
+        if _moves(trace[series]) or _moves(beside.get("bound", [])):
             self._traces[record.solver] = Trace(
                 precedence,
                 instance,
@@ -126,6 +126,11 @@ class _Collector:
             limits=sorted(self._limits),
             environments=sorted(self._environments, key=repr),
         )
+
+
+def _moves(values: Sequence[float | None]) -> bool:
+    known = [each for each in values if each is not None] or [0.0]
+    return not math.isclose(min(known), max(known), rel_tol=1e-5)
 
 
 def _strength(holder: Record | StoredInstance) -> tuple[float, float]:

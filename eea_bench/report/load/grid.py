@@ -51,6 +51,8 @@ class StoredStudy(msgspec.Struct, frozen=True):
     scenario: dict[str, Any] | None = None
     description: str = ""
     axes: dict[str, AxisWords] = {}
+    random: bool = True
+    """False where the drops are stored instances."""
     is_paper: bool = False
 
 

@@ -49,6 +49,8 @@ class Presentation(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit
         return Presentation(self.labels | later.labels, only, later.intervals or self.intervals)
 
     def require_among(self, solvers: Sequence[str]) -> None:
+        if self.only == ():
+            raise InputError(f"only: names no solver; {ALL!r} shows every one")
         for field, names in (("labels", self.labels), ("only", self.only or ())):
             for name in names:
                 with located(field):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from eea_bench.model.problem.objectives import Objective, described
+from eea_bench.report.names import BUILT_IN
 from eea_bench.run.record import Record, Reference
 
 # Records of version 1 do not say whose solver made them, but no user's could have these names.
@@ -64,6 +65,7 @@ class Run(NamedTuple):
     bound: float
     bound_checked: bool
     proof_fault: str
+    proof_skipped: str
     runtime_s: float
     runtime_source: str
     late: bool
@@ -75,9 +77,11 @@ class Run(NamedTuple):
 
     @classmethod
     def of(cls, record: Record) -> "Run":
-        built_in = record.built_in
-        if built_in is None:
-            built_in = record.solver.partition("[")[0].strip() in _BUILT_IN_AT_VERSION_1
+        # The runner takes any file in solvers/ for built in, and a user may have put one there.
+        shipped = _BUILT_IN_AT_VERSION_1 if record.built_in is None else BUILT_IN
+        built_in = (
+            record.built_in is not False and record.solver.partition("[")[0].strip() in shipped
+        )
         rules = {each.rule for each in record.breaches} or ["link"] * bool(record.violations)
         latest_s = _LATE_FACTOR * record.time_limit_s + _LATE_MARGIN_S
         return cls(
@@ -92,6 +96,7 @@ class Run(NamedTuple):
             bound=or_nan(record.bound),
             bound_checked=record.bound_checked,
             proof_fault=record.proof_fault or "",
+            proof_skipped=record.proof_skipped or "",
             runtime_s=or_nan(record.runtime_s),
             runtime_source=record.runtime_source,
             late=record.runtime_source == "measured" and or_nan(record.runtime_s) > latest_s,

@@ -13,6 +13,8 @@ from eea_bench.report.paper.convergence import Series, inner_loops
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_STABLE_DASHES = (0, (2.5, 1))  # So that the two curves of one panel differ in grey.
+
 
 def draw_convergence(
     figure: Figure, traces: Mapping[str, Mapping[str, Series]], names: Mapping[str, str]
@@ -26,6 +28,7 @@ def draw_convergence(
     axes = figure.subplot_mosaic("aa;bc")
     for solver in ("eea", "eea-stable"):
         plot_series(axes["a"], traces.get(solver, {}).get("F", []), look[solver])
+    axes["a"].lines[-1].set_linestyle(_STABLE_DASHES)
     for loop in inner_loops(traces.get("eea", {}))[:1]:
         plot_series(axes["b"], loop, look["eea"])
     plot_series(axes["c"], traces.get("eeauf", {}).get("log-ee", [])[:50], look["eeauf"])
@@ -33,5 +36,9 @@ def draw_convergence(
     axes["b"].set(xlabel="(b) Inner iteration", ylabel=title("G"))
     axes["c"].set(xlabel="(c) Iteration of the rival", ylabel=title("log-ee"))
     for solver, each in look.items():
-        add_entry(axes["a"], label(names.get(solver, solver)), {"color": each.colour})
+        add_entry(
+            axes["a"],
+            label(names.get(solver, solver)),
+            {"color": each.colour, "linestyle": _STABLE_DASHES if solver == "eea-stable" else "-"},
+        )
     legend(figure)
