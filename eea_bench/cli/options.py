@@ -5,8 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eea_bench.model.problem.objectives import OBJECTIVES
-from eea_bench.run.settings import PROOF_CHECKS, Settings, parse_memory_mib
+from eea_bench.run.settings import (
+    DEFAULT_MEMORY_LIMIT_MIB,
+    DEFAULT_TIME_LIMIT_S,
+    PROOF_CHECKS,
+    Settings,
+    parse_memory_mib,
+)
 
 if TYPE_CHECKING:
     from eea_bench.run.campaign import Execution
@@ -19,12 +24,19 @@ def number_or_none(text: str) -> float | None:
         raise ArgumentTypeError(f"expected a number or 'none', got {text!r}") from None
 
 
+class _ObjectiveNames:
+    """Looked up only when the help is shown, since that imports NumPy."""
+
+    def __str__(self) -> str:
+        from eea_bench.model.problem.objectives import OBJECTIVES
+
+        return ", ".join(OBJECTIVES)
+
+
 def add_objective(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--objective",
-        metavar="O",
-        help=f"what is scored: {', '.join(OBJECTIVES)}, or one of a --plugin (default: sum-ee)",
-    )
+    option = parser.add_argument("--objective", metavar="O")
+    vars(option)["names"] = _ObjectiveNames()
+    option.help = "what is scored: %(names)s, or one of a --plugin (default: sum-ee)"
 
 
 def add_plugins(parser: ArgumentParser) -> None:
@@ -39,18 +51,17 @@ def add_plugins(parser: ArgumentParser) -> None:
 
 
 def add_settings(parser: ArgumentParser) -> None:
-    defaults = Settings()
     add_objective(parser)
     parser.add_argument(
         "--time-limit",
         type=float,
         metavar="S",
-        help=f"seconds for each run (default: {defaults.time_limit_s:g})",
+        help=f"seconds for each run (default: {DEFAULT_TIME_LIMIT_S:g})",
     )
     parser.add_argument(
         "--memory-limit",
         metavar="SIZE",
-        help=f"for each run, such as 500M or 2G (default: {defaults.memory_limit_mib >> 10}G)",
+        help=f"for each run, such as 500M or 2G (default: {DEFAULT_MEMORY_LIMIT_MIB >> 10}G)",
     )
     parser.add_argument("--seed", type=int, metavar="N", help="seed of the solvers (default: 0)")
     parser.add_argument(

@@ -2,11 +2,12 @@
 
 import gzip
 import os
+import time
 import uuid
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,6 +18,7 @@ MAX_PACKING_RATIO = 200
 FREE_BYTES = 1 << 24
 """Up to this size, no limit on ratios applies."""
 _CHUNK_BYTES = 1 << 22
+_RETRY_WAITS_S = (0.02, 0.2)
 
 Stream = BinaryIO | gzip.GzipFile
 Inspector = Callable[[int, bytes], None]
@@ -111,11 +113,25 @@ def replacing(path: Path) -> Iterator[Path]:
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
-            scratch.replace(path)
+            _put_in_place(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _put_in_place(scratch: Path, path: Path) -> None:
+    """Windows refuses while another program has the file open, as a virus scanner briefly does."""
+    for wait_s in _RETRY_WAITS_S:
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(wait_s)
+    try:
+        scratch.replace(path)
+    except PermissionError as error:
+        hint = "if it is open in another program, such as Excel, close it there"
+        raise PermissionError(error.errno, f"{error.strerror}; {hint}") from None
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -23,9 +23,17 @@ T = TypeVar("T")
 LONGEST_PREPARATION_S = 600.0
 _ANNOUNCE_AFTER_S = 10.0
 
-# The child must run this very copy of the suite, whether or not it is installed.
+# Ctrl-C is for the command alone.
+DETACHED: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+
+# The child must run this very copy of the suite, whether or not it is installed. Collecting
+# garbage as often as usual would take a fifth of the time of its imports.
 _START = (
-    "import importlib, sys; home, module = sys.argv[1:]; del sys.argv[1:]; "
+    "import gc, importlib, sys; gc.set_threshold(100_000); "
+    "home, module = sys.argv[1:]; del sys.argv[1:]; "
     "sys.path.insert(0, home); import eea_bench; sys.path.remove(home); "
     "importlib.import_module(module).serve()"
 )
@@ -34,7 +42,7 @@ _START = (
 def start_child(
     module: str, environment: dict[str, str], **streams: Any
 ) -> "subprocess.Popen[bytes]":
-    """A process that calls `serve()` of one of the suite's modules. Ctrl-C does not reach it."""
+    """A process that calls `serve()` of one of the suite's modules."""
     return subprocess.Popen(
         [
             sys.executable,
@@ -46,8 +54,7 @@ def start_child(
             module,
         ],
         env={**os.environ, "MPLBACKEND": "Agg", **environment},
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **DETACHED,
         **{"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, **streams},
     )
 

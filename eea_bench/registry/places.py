@@ -14,7 +14,8 @@ def _library_folders() -> tuple[str, ...]:
     paths = sysconfig.get_paths()
     folders = [paths[key] for key in ("stdlib", "platstdlib", "purelib", "platlib", "scripts")]
     folders += [site.getusersitepackages(), str(Path(__file__).parents[1])]
-    folders += [str(Path(sys.base_prefix, "DLLs"))]
+    zipped = f"python{sys.version_info.major}{sys.version_info.minor}.zip"
+    folders += [str(Path(sys.base_prefix, each)) for each in ("DLLs", zipped, f"lib/{zipped}")]
     return tuple({form(each) + os.sep for each in folders for form in (str, os.path.realpath)})
 
 

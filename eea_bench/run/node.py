@@ -27,7 +27,7 @@ def run(client_id: str, job: bytes, key: str, luggage: bytes | None) -> bytes | 
         if key not in unpacked:
             if luggage is None:
                 return None
-            unpacked[key] = Unpacked(pickle.loads(luggage), pool.scratch / key)
+            unpacked[key] = Unpacked(pickle.loads(luggage), pool.launcher.scratch / key)
     return pickle.dumps(pool.run(unpacked[key].place(pickle.loads(job))))
 
 

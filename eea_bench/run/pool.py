@@ -1,22 +1,13 @@
 """Warm worker processes, shared by the threads that supervise them."""
 
-import itertools
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 import threading
-import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
-from eea_bench.model.errors import InputError
-from eea_bench.run import reaper
 from eea_bench.run.calling import trial_value
 from eea_bench.run.job import Attempt, Job, Outcome
+from eea_bench.run.launcher import Launcher
 from eea_bench.run.process import WorkerProcess
 from eea_bench.run.scoring import run_job
 from eea_bench.run.warm_up import warm_up_instance
@@ -42,23 +33,12 @@ class Worker:
 class Pool:
     """Each solver's code has processes of its own, so that no solver can disturb another."""
 
-    def __init__(self, announce: Callable[[str], None] = lambda _: None) -> None:
-        # A solver may run a pool of its own, whose workers must die with it.
-        self._mark = os.environ.get(reaper.MARK, "") + uuid.uuid4().hex
-        with _starting():
-            self.scratch = Path(tempfile.mkdtemp(prefix="eea-bench-"))
-            self._reaper = subprocess.Popen(
-                [sys.executable, "-P", reaper.__file__, self._mark, str(self.scratch)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                cwd=self.scratch.parent,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+    def __init__(
+        self, announce: Callable[[str], None] = lambda _: None, launcher: Launcher | None = None
+    ) -> None:
+        self.launcher = launcher or Launcher()
         self._announce = announce
         self._lock = threading.Lock()
-        self._numbers = itertools.count()
         self._idle: list[Worker] = []
         """The one that was used last comes last."""
         self._cold: set[str] = set()
@@ -73,12 +53,9 @@ class Pool:
         with self._lock:
             self._closed = True
             idle, self._idle = self._idle, []
-        reaper.kill_marked(self._mark)
         for worker in idle:
             worker.process.close()
-        shutil.rmtree(self.scratch, ignore_errors=True)
-        self._reaper.kill()
-        self._reaper.communicate()
+        self.launcher.close()
 
     def _purpose(self, job: Job) -> object:
         """What jobs must share to share a worker."""
@@ -136,12 +113,8 @@ class Pool:
                 if self._can_serve(worker, job):
                     return worker
                 worker.process.close()
-            number, threads = next(self._numbers), job.call.settings.threads
-            mark, log = f"{self._mark}-{number}.", self.scratch / f"{number}.log"
-            with _starting():
-                with suppress(FileExistsError):  # A system may clear its temporary files.
-                    self.scratch.mkdir(mode=0o700)
-                worker = Worker(WorkerProcess(threads, mark, log, self._announce), purpose)
+            launched = self.launcher.launch(job.call.settings.threads)
+            worker = Worker(WorkerProcess(launched, self._announce), purpose)
             self._can_serve(worker, job)
             return worker
 
@@ -160,11 +133,3 @@ class Pool:
         if not worker.process.alive:
             self._cold.add(job.label)  # It would only kill the next worker too.
         return worker.process.alive
-
-
-@contextmanager
-def _starting() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot start a worker: {error}") from None

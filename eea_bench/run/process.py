@@ -1,4 +1,4 @@
-"""One worker process, seen from outside: started, watched against its limits, and killed."""
+"""One worker process, seen from outside: called, watched against its limits, and killed."""
 
 import pickle
 import queue
@@ -6,52 +6,31 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from eea_bench.model.network.instance import Instance
-from eea_bench.registry.child import death, kill_group, start_child
+from eea_bench.registry.child import death, kill_group
 from eea_bench.registry.code import Code
 from eea_bench.run.job import Attempt, Call, Checkpoint, ClockChange, Life, Read
-from eea_bench.run.numba_cache import BASE, cache_base
-from eea_bench.run.output import Output
-from eea_bench.run.reaper import MARK, kill_marked
+from eea_bench.run.launcher import Launched
+from eea_bench.run.reaper import kill_marked
 from eea_bench.run.watch import POLL_S, Watch
-
-_THREAD_COUNTS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMEXPR_NUM_THREADS",
-    "NUMBA_NUM_THREADS",
-    "RAYON_NUM_THREADS",
-)
 
 
 class WorkerProcess:
     """Serves one solver's code, one call at a time."""
 
-    def __init__(self, threads: int, mark: str, log: Path, announce: Callable[[str], None]) -> None:
+    def __init__(self, launched: Launched, announce: Callable[[str], None]) -> None:
         self.code: Code | None = None
         self.sources: dict[str, str] = {}
         """All that it has read since its code was loaded, since any of that may be in memory."""
         self.watch: Watch
         """That of the latest call."""
-        self._mark, self._announce = mark, announce
-        self._output = Output(log)
+        self._process, self._mark, self._output = launched
+        self._announce = announce
         self._instance: Instance | None = None
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._killed = False
-        environment = {
-            **dict.fromkeys(_THREAD_COUNTS, str(threads)),
-            "PYTHONHASHSEED": "0",
-            "PYTHONIOENCODING": "utf-8:backslashreplace",
-            "NUMBA_CACHE_DIR": str(cache_base() / "numba"),
-            BASE: str(cache_base()),
-            MARK: mark,
-        }
-        self._process = start_child("eea_bench.run.worker", environment, stderr=self._output.file)
         self.life = Life(self._process.pid)
         threading.Thread(target=self._receive, daemon=True).start()
 

@@ -18,8 +18,8 @@ _ALWAYS_AFFORDABLE_S = 1.0
 
 
 def with_proof_checked(record: Record, arrays: Mapping[str, Any] | None, job: Job) -> Record:
-    claims_infeasible = record.status == "infeasible" and not why_infeasible(job.instance)
-    if record.bound is None and not claims_infeasible:
+    needs_none = arrays is None and why_infeasible(job.instance)
+    if needs_none or (record.bound is None and record.status != "infeasible"):
         return record
     if job.check_proofs == "never":
         return replace(record, proof_skipped="not-asked")

@@ -34,8 +34,12 @@ def run_job(job: Job, attempt: Callable[[Job], Attempt]) -> Outcome:
         lambda: skipped if job.unavailable else attempt(job),
     )
     record = structs.replace(outcome.record, built_in=job.code.shipped)
-    record = with_proof_checked(record, outcome.proof, job)
-    return replace(outcome, record=record, proof=outcome.proof if job.keeps_proof else None)
+    proof = outcome.proof
+    if job.keeps_proof and not job.unavailable and why_infeasible(job.instance):
+        tried = attempt(job)  # The suite's own argument cannot be written to a file.
+        proof = tried.proof if tried.ending == "infeasible" else None
+    record = with_proof_checked(record, proof, job)
+    return replace(outcome, record=record, proof=proof if job.keeps_proof else None)
 
 
 def score(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from eea_bench.model.errors import InputError, require_number, require_whole, shown, unknown
-from eea_bench.model.problem.objectives import described
 
 ProofChecks = Literal["auto", "always", "never"]
 PROOF_CHECKS = get_args(ProofChecks)
@@ -25,6 +24,8 @@ class Settings:
     threads: int = 1
 
     def __post_init__(self) -> None:
+        from eea_bench.model.problem.objectives import described  # `solve` starts before NumPy.
+
         object.__setattr__(self, "objective", described(self.objective).name)
         require_number("time limit in seconds", self.time_limit_s, 1e-6, 1e9)
         require_whole("memory limit in MiB", self.memory_limit_mib, _LEAST_MEMORY_MIB, 1 << 40)

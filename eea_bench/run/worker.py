@@ -1,6 +1,7 @@
 """The program of a worker process: load one solver's code, then answer calls until told to stop."""
 
 import faulthandler
+import gc
 import math
 import os
 import pickle
@@ -25,6 +26,8 @@ from eea_bench.run.clock import Clock
 from eea_bench.run.job import Attempt, Call, ClockChange, Life, Read
 from eea_bench.run.numba_cache import clear_if_damaged
 from eea_bench.run.reads import Reads
+
+_USUAL_GC_THRESHOLD = 700
 
 
 def serve() -> None:
@@ -55,12 +58,17 @@ class _Worker:
     def answer_calls(self) -> None:
         self._send(Life(self._pid))
         instance: Any = None
+        first = True
         while os.getpid() == self._pid:
             code, call, new_instance = pickle.load(self._requests)
             instance = new_instance or instance
             if code:
                 self._take(code)
             attempt = self._attempt(call, instance)
+            if first:  # No timed run should walk through the libraries.
+                first = False
+                gc.freeze()
+                gc.set_threshold(_USUAL_GC_THRESHOLD)
             if os.name == "nt":  # A folder in use could not be deleted.
                 os.chdir(tempfile.gettempdir())
             leftovers = threading.active_count() > 1 or self._reads.started_program
