@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from eea_bench import Instance, Problem, Station
+from eea_bench.loading.importing import shipped_module
 from eea_bench.model.network.instance import apply_outage_policy
 from eea_bench.proof.proof import proof_for
 from eea_bench.registry.decorator import solvers_in
-from eea_bench.registry.importing import shipped_module
 
 QUIRKS = ("plain", "ties", "twins", "deaf", "sparse", "magnitudes", "by-user")
 

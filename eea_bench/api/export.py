@@ -10,13 +10,13 @@ from eea_bench.formats import export_matrices
 from eea_bench.formats.files import replacing_together, require_distinct
 from eea_bench.formats.instance_file import ENDINGS, instance_stem, read_instance, write_instance
 from eea_bench.formats.locate import instance_files, is_folder_name, resolve
+from eea_bench.loading.importing import shipped_module
 from eea_bench.model.errors import InputError, NotApplicable, located
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.infeasibility import why_infeasible
 from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE, Objective, as_objective
 from eea_bench.model.problem.problem import Problem
 from eea_bench.registry.catalogue import find_objective
-from eea_bench.registry.importing import shipped_module
 
 MODELS = ("milp", "dinkelbach")
 MAX_MODEL_VARIABLES = 3_000_000

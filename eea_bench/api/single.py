@@ -7,15 +7,16 @@ from contextlib import nullcontext
 from numpy.typing import ArrayLike
 
 from eea_bench.api.instances import InstanceSource, instance_from
+from eea_bench.loading.code import Function
+from eea_bench.loading.importing import Imports, as_guest
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.problem.assignment import as_assignment
 from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE, ObjectiveLike
 from eea_bench.registry.catalogue import Catalogue, Plugin
-from eea_bench.registry.decorator import Function
-from eea_bench.registry.importing import Imports, as_guest
+from eea_bench.registry.decorator import declared_function
 from eea_bench.registry.registered import Configured
-from eea_bench.run.calling import call_solver
-from eea_bench.run.clock import Clock
+from eea_bench.run.inside.calling import call_solver
+from eea_bench.run.inside.clock import Clock
 from eea_bench.run.job import Attempt, Job, Outcome, make_job
 from eea_bench.run.lasting import lasting_pool
 from eea_bench.run.record import Record
@@ -99,7 +100,7 @@ def run_here(job: Job, function: Function | None = None) -> Outcome:
     def attempt(job: Job) -> Attempt:
         imports = Imports(job.code)
         with as_guest(), nullcontext() if function else imports.in_place():
-            loaded = function or imports.function("solver", job.call.name)
+            loaded = function or declared_function(imports, "solver", job.call.name)
             try:
                 return call_solver(loaded, job.instance, job.call, Clock())
             except InputError as error:  # The command line would hide its traceback.

@@ -27,7 +27,7 @@ from eea_bench.proof.proof import proof_for, require_proof_path, write_proof
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.analyse.single import assess
 from eea_bench.run.job import Outcome, make_job
-from eea_bench.run.launcher import Launcher
+from eea_bench.run.outside.launcher import Launcher
 from eea_bench.run.pool import Pool
 from eea_bench.run.progress import announce
 from eea_bench.run.record import Record

@@ -1,1 +1,1 @@
-"""The solver decorator, parameters and discovery."""
+"""Declaring solvers and objectives, finding them, and setting their parameters."""

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from eea_bench.formats.shipped import shipped_folder
+from eea_bench.loading.child import call_apart
+from eea_bench.loading.importing import forget_shipped, loading
 from eea_bench.model.errors import InputError, shown, unknown
 from eea_bench.model.problem.objectives import OBJECTIVES, Objective, ObjectiveLike, as_objective
-from eea_bench.registry.child import call_apart
 from eea_bench.registry.decorator import Function, Kind, latest_in
 from eea_bench.registry.discovery import from_entry_point, from_file, from_function, plugin_files
-from eea_bench.registry.importing import forget_shipped, loading
 from eea_bench.registry.objective import PluginObjective
 from eea_bench.registry.parameters import Request, parse_requests
 from eea_bench.registry.registered import Configured, Registered, configure

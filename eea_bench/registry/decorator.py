@@ -6,13 +6,14 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
+from eea_bench.loading.code import Function
+from eea_bench.loading.importing import Imports
 from eea_bench.model.errors import InputError, shown, unknown
 from eea_bench.model.problem.objectives import OBJECTIVES, OWN_MARK, OwnObjective
 from eea_bench.model.problem.traits import TRAITS
 
-Function = Callable[..., Any]
 Kind = Literal["solver", "objective"]
 F = TypeVar("F", bound=Function)
 
@@ -99,6 +100,14 @@ def declared_in(module: ModuleType) -> list[tuple[Declaration, Function]]:
     members = [*vars(module).get(_DECLARED, ()), *vars(module).values()]
     functions = {id(each): each for each in members}.values()
     return [(found, each) for each in functions if (found := declaration_of(each))]
+
+
+def declared_function(imports: Imports, kind: Kind, name: str) -> Function:
+    """Import one solver or objective. Call this while the modules are in place."""
+    if imports.code.entry is None:
+        return imports.unpickled()
+    declared = declared_in(imports.module())
+    return [each for found, each in declared if (found.kind, found.name) == (kind, name)][-1]
 
 
 def solvers_in(module: ModuleType) -> list[tuple[Declaration, Function]]:

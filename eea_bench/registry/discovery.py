@@ -12,18 +12,17 @@ from pathlib import Path
 from types import ModuleType
 
 from eea_bench.formats.files import reading
-from eea_bench.model.errors import InputError, located
-from eea_bench.registry.code import Code, function_code
-from eea_bench.registry.decorator import Declaration, Function, Kind, declaration_of, declared_in
-from eea_bench.registry.importing import (
+from eea_bench.loading.code import Code, function_code, undecorated
+from eea_bench.loading.importing import (
     Imports,
     as_guest,
     importing_users_code,
     module_name,
     shipped_module,
 )
-from eea_bench.registry.kinds import undecorated
-from eea_bench.registry.places import is_library, own_search_path
+from eea_bench.loading.places import is_library, own_search_path
+from eea_bench.model.errors import InputError, located
+from eea_bench.registry.decorator import Declaration, Function, Kind, declaration_of, declared_in
 from eea_bench.registry.registered import Registered, missing_dependency, register
 
 

@@ -8,21 +8,14 @@ import typing
 from collections.abc import Mapping
 from contextlib import suppress
 from enum import Enum
-from functools import partial
 from typing import Annotated, Any, Literal, Union
 
 import msgspec
 import numpy as np
 
-from eea_bench.registry.decorator import Function
+from eea_bench.loading.code import Function, undecorated
 
 _PLAIN = (bool, int, float, str, type(None))
-
-
-def undecorated(function: Function) -> Any:
-    """The function under wrappers and partial applications."""
-    function = inspect.unwrap(function)
-    return undecorated(function.func) if isinstance(function, partial) else function
 
 
 def declared_kind(argument: inspect.Parameter, function: Function) -> Any:

@@ -9,10 +9,11 @@ from contextlib import nullcontext, redirect_stdout
 from functools import partial
 from typing import Any
 
+from eea_bench.loading.code import Function
+from eea_bench.loading.importing import Imports, as_guest
 from eea_bench.model.errors import InputError
 from eea_bench.model.problem.objectives import OwnObjective
-from eea_bench.registry.decorator import Function
-from eea_bench.registry.importing import Imports, as_guest
+from eea_bench.registry.decorator import declared_function
 from eea_bench.registry.kinds import typed_arguments
 from eea_bench.registry.registered import Configured, station_value_of
 
@@ -58,7 +59,7 @@ class PluginObjective(OwnObjective):
         if self._loaded is None:
             imports = Imports(self.chosen.solver.code)
             with _calling, imports.in_place(), as_guest():
-                function = imports.function("objective", self.chosen.solver.name)
+                function = declared_function(imports, "objective", self.chosen.solver.name)
             self._loaded = imports.in_place, _bound(function, self.chosen.arguments)
         in_place, functions = self._loaded
         with _calling, in_place(), redirect_stdout(sys.stderr):

@@ -11,8 +11,8 @@ from typing import Any, Literal
 
 import msgspec
 
+from eea_bench.loading.code import Function
 from eea_bench.model.errors import InputError, shown
-from eea_bench.registry.decorator import Function
 from eea_bench.registry.kinds import declared_kind, plain_kind, plain_value
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}

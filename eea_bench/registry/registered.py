@@ -9,11 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from eea_bench.loading.code import Code, undecorated
 from eea_bench.model.errors import InputError, located, unknown
 from eea_bench.model.problem.objectives import OWN_MARK
-from eea_bench.registry.code import Code
 from eea_bench.registry.decorator import Declaration, Function
-from eea_bench.registry.kinds import undecorated
 from eea_bench.registry.parameters import Parameter, Request, parameters_of
 
 # Modules whose package has another name.

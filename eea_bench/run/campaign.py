@@ -87,7 +87,7 @@ def _executor(execution: Execution, say: Callable[[str], None]) -> Executor:
         )
     if execution.jobs > 1:
         logger.warning("jobs has no effect with a scheduler: each worker thread makes one run")
-    from eea_bench.run.cluster import ClusterExecutor
+    from eea_bench.run.cluster.executor import ClusterExecutor
 
     return ClusterExecutor(execution.scheduler)
 

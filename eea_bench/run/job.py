@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
 
+from eea_bench.loading.code import Code
 from eea_bench.model.arrays import Ints
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.objectives import Objective, as_objective
-from eea_bench.registry.code import Code
 from eea_bench.registry.objective import PluginObjective
 from eea_bench.registry.registered import Configured
 from eea_bench.run.record import Record

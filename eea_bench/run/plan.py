@@ -13,7 +13,7 @@ from eea_bench.model.problem.traits import traits_of
 from eea_bench.model.version import __version__
 from eea_bench.registry.objective import PluginObjective
 from eea_bench.registry.registered import Configured
-from eea_bench.run.calling import trial_value
+from eea_bench.run.inside.calling import trial_value
 from eea_bench.run.job import Attempt
 from eea_bench.run.settings import Settings
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from eea_bench.run.calling import trial_value
+from eea_bench.run.inside.calling import trial_value
 from eea_bench.run.job import Attempt, Job, Outcome
-from eea_bench.run.launcher import Launcher
-from eea_bench.run.process import WorkerProcess
+from eea_bench.run.outside.launcher import Launcher
+from eea_bench.run.outside.process import WorkerProcess
+from eea_bench.run.outside.warm_up import warm_up_instance
 from eea_bench.run.scoring import run_job
-from eea_bench.run.warm_up import warm_up_instance
 
 GRACE_S = 3.0
 _WARM_UP_LIMIT_S = 0.5

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from eea_bench import InputError, solver
-from eea_bench.registry import catalogue, child, importing
+from eea_bench.loading import child, importing
+from eea_bench.registry import catalogue
 from eea_bench.registry.catalogue import Catalogue
 from tests.running import campaign, choose, plugin, tiny, write
 
@@ -59,7 +60,7 @@ def test_a_plugin_that_cannot_be_used_is_bad_input(tmp_path, text, message):
 
 
 def test_an_import_that_never_ends_is_given_up(tmp_path, monkeypatch):
-    monkeypatch.setattr("eea_bench.registry.child._ANNOUNCE_AFTER_S", 0)
+    monkeypatch.setattr("eea_bench.loading.child._ANNOUNCE_AFTER_S", 0)
     monkeypatch.setattr(child, "LONGEST_PREPARATION_S", 0.5)
     with pytest.raises(InputError, match="the import does not end"):
         Catalogue(plugin(tmp_path / "mine.py", "time.sleep(300)"))

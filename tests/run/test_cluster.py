@@ -13,7 +13,7 @@ import pytest
 from eea_bench import InputError
 from eea_bench.registry.catalogue import find_objective
 from eea_bench.run import campaign as campaign_module
-from eea_bench.run import luggage
+from eea_bench.run.cluster import luggage
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.job import make_job
 from eea_bench.run.settings import Settings
@@ -32,7 +32,7 @@ from tests.running import (
     write,
 )
 
-cluster_module = pytest.importorskip("eea_bench.run.cluster", reason="needs the extra dask")
+cluster_module = pytest.importorskip("eea_bench.run.cluster.executor", reason="needs dask")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 INSTANCES = [tiny(drop) for drop in range(4)]

@@ -11,10 +11,10 @@ import pytest
 
 from eea_bench import InputError
 from eea_bench.formats.files import write_bytes
-from eea_bench.run import watch
 from eea_bench.run.job import make_job
 from eea_bench.run.lock import locked
-from eea_bench.run.output import Output
+from eea_bench.run.outside import watch
+from eea_bench.run.outside.output import Output
 from eea_bench.run.pool import Pool
 from eea_bench.run.settings import Settings
 from tests.places import ROOT
@@ -22,7 +22,7 @@ from tests.running import campaign, choose, finish, plugin, start, tiny, write
 
 KERNEL = """
     import sys, numba
-    from eea_bench.registry.importing import shipped_module
+    from eea_bench.loading.importing import shipped_module
 
     if sys.argv[1:]:
         numba.core.caching.IndexDataCacheFile._open_for_write = lambda *_: open("/dev/full", "wb")

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from eea_bench.run import clock as clock_module
-from eea_bench.run.clock import Clock
+from eea_bench.run.inside import clock as clock_module
+from eea_bench.run.inside.clock import Clock
 from eea_bench.run.settings import Settings
 from tests.running import campaign, choose, plugin, tiny, write
 
@@ -26,7 +26,10 @@ def now(monkeypatch):
 
 
 def test_the_clock_stands_still_during_an_import(now, tmp_path, monkeypatch):
-    write(tmp_path / "slow_module.py", "from eea_bench.run.clock import time; time.seconds += 100")
+    write(
+        tmp_path / "slow_module.py",
+        f"from {Clock.__module__} import time; time.seconds += 100",
+    )
     monkeypatch.syspath_prepend(tmp_path)
     clock = Clock()
     with clock.running():

@@ -7,8 +7,8 @@ import pytest
 
 import eea_bench
 from eea_bench import Scenario, generate
+from eea_bench.loading.importing import shipped_module
 from eea_bench.proof.verdict import check_proof
-from eea_bench.registry.importing import shipped_module
 from tests.networks import QUIRKS, awkward_network, problem_of, proof_of, shipped, tiny_network
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 

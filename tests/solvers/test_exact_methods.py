@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from eea_bench import Instance, NotApplicable, Problem, Scenario, Station, generate, load
+from eea_bench.loading.importing import shipped_module
 from eea_bench.model.problem.infeasibility import why_infeasible
 from eea_bench.model.problem.objectives import OwnObjective
-from eea_bench.registry.importing import shipped_module
 from tests.networks import shipped
 from tests.oracle import Enumeration, Own
 from tests.places import general_references

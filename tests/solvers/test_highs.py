@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import eea_bench
 from eea_bench import NotApplicable, Scenario, generate
+from eea_bench.loading.importing import shipped_module
 from eea_bench.model.problem.objectives import as_objective
-from eea_bench.registry.importing import shipped_module
 from tests.networks import problem_of, shipped, tiny_network
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eea_bench.cli import options
 from eea_bench.cli.answer_options import add_answer_options
-from eea_bench.run.launcher import Launcher
+from eea_bench.run.outside.launcher import Launcher
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from eea_bench.loading.code import Function
 from eea_bench.model.errors import InputError, NotApplicable, shown
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.allocation import Allocation
 from eea_bench.model.problem.assignment import as_assignment
 from eea_bench.model.problem.objectives import Objective
 from eea_bench.model.problem.problem import Problem, Solution
-from eea_bench.registry.decorator import Function
 from eea_bench.registry.kinds import typed_arguments
-from eea_bench.run.clock import Clock
+from eea_bench.run.inside.clock import Clock
 from eea_bench.run.job import Attempt, Call, Checkpoint
 
 _LONGEST_TRACE = 10_000

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eea_bench.formats.shipped import shipped_folder
+from eea_bench.loading.code import Code
+from eea_bench.loading.places import is_library
 from eea_bench.model.errors import InputError
-from eea_bench.registry.code import Code
 from eea_bench.registry.objective import PluginObjective
-from eea_bench.registry.places import is_library
 from eea_bench.run.job import Job
 from eea_bench.run.sources import file_digest, text_digest
 

@@ -12,10 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from eea_bench.loading.child import DETACHED, start_child
 from eea_bench.model.errors import InputError
-from eea_bench.registry.child import DETACHED, start_child
-from eea_bench.run import numba_cache, reaper
-from eea_bench.run.output import Output
+from eea_bench.run import numba_cache
+from eea_bench.run.outside import reaper
+from eea_bench.run.outside.output import Output
 
 _THREAD_COUNTS = (
     "OMP_NUM_THREADS",
@@ -72,7 +73,7 @@ class Launcher:
             with suppress(FileExistsError):  # A system may have cleared its temporary files.
                 self.scratch.mkdir(mode=0o700)
             output = Output(self.scratch / f"{number}.log")
-            process = start_child("eea_bench.run.worker", environment, stderr=output.file)
+            process = start_child("eea_bench.run.inside.worker", environment, stderr=output.file)
         return Launched(process, environment[reaper.MARK], output)
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from distributed import get_client
 
-from eea_bench.run.luggage import Unpacked
+from eea_bench.run.cluster.luggage import Unpacked
 from eea_bench.run.pool import Pool
 
 _CHECK_INTERVAL_S = 1.0

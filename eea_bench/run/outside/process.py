@@ -8,13 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from eea_bench.loading.child import death, kill_group
+from eea_bench.loading.code import Code
 from eea_bench.model.network.instance import Instance
-from eea_bench.registry.child import death, kill_group
-from eea_bench.registry.code import Code
 from eea_bench.run.job import Attempt, Call, Checkpoint, ClockChange, Life, Read
-from eea_bench.run.launcher import Launched
-from eea_bench.run.reaper import kill_marked
-from eea_bench.run.watch import POLL_S, Watch
+from eea_bench.run.outside.launcher import Launched
+from eea_bench.run.outside.reaper import kill_marked
+from eea_bench.run.outside.watch import POLL_S, Watch
 
 
 class WorkerProcess:

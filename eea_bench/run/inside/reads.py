@@ -10,9 +10,9 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from eea_bench.registry.code import Code
-from eea_bench.registry.importing import OTHER_MODULE, OWN_MODULE
-from eea_bench.registry.places import is_library, seen_from
+from eea_bench.loading.code import Code
+from eea_bench.loading.importing import OTHER_MODULE, OWN_MODULE
+from eea_bench.loading.places import is_library, seen_from
 from eea_bench.run import sources
 from eea_bench.run.numba_cache import cache_base, name_cache_after
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 import psutil
 
-from eea_bench.registry import child
+from eea_bench.loading import child
 from eea_bench.run.job import Attempt, Call
 
 POLL_S = 0.02

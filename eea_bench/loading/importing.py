@@ -14,8 +14,7 @@ from types import CodeType, ModuleType
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.formats.text import slug
-from eea_bench.registry.code import Code
-from eea_bench.registry.decorator import Function, Kind, declared_in
+from eea_bench.loading.code import Code, Function
 
 # One name in a checkout and in a wheel, since Numba's cache records module names.
 SHIPPED_PACKAGE = "eea_bench._solvers"
@@ -73,14 +72,10 @@ class Imports:
             self._modules, self._path, sys.path[:] = self._take_own(), sys.path[:], path
             sys.modules.update(hidden)
 
-    def function(self, kind: Kind, name: str) -> Function:
-        """Call it while the modules are in place."""
-        if self.code.entry is None:
-            with importing_users_code():
-                function: Function = pickle.loads(self.code.pickled)
-                return function
-        declared = declared_in(self.module())
-        return [each for found, each in declared if (found.kind, found.name) == (kind, name)][-1]
+    def unpickled(self) -> Function:
+        with importing_users_code():
+            function: Function = pickle.loads(self.code.pickled)
+            return function
 
     def module(self) -> ModuleType:
         assert self.code.entry is not None

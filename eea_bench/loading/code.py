@@ -2,11 +2,12 @@
 
 import functools
 import hashlib
+import inspect
 import io
 import marshal
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import CodeType
@@ -14,10 +15,10 @@ from typing import Any
 
 import cloudpickle
 
+from eea_bench.loading.places import is_library, own_search_path, seen_from
 from eea_bench.model.errors import InputError
-from eea_bench.registry.decorator import Function
-from eea_bench.registry.kinds import undecorated
-from eea_bench.registry.places import is_library, own_search_path, seen_from
+
+Function = Callable[..., Any]
 
 _CachedFunction = type(functools.cache(len))
 
@@ -57,6 +58,12 @@ class Code:
 
     def local(self, path: Path) -> Path:
         return self.mirror / path.relative_to(path.anchor) if self.mirror else path
+
+
+def undecorated(function: Function) -> Any:
+    """The function under wrappers and partial applications."""
+    function = inspect.unwrap(function)
+    return undecorated(function.func) if isinstance(function, functools.partial) else function
 
 
 def function_code(function: Function) -> Code:

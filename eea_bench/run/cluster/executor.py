@@ -16,10 +16,10 @@ from distributed.comm import connect
 
 from eea_bench.model.errors import InputError
 from eea_bench.model.version import __version__
+from eea_bench.run.cluster.luggage import luggage_key, pack
+from eea_bench.run.cluster.node import release
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.job import Attempt, Job, Outcome
-from eea_bench.run.luggage import luggage_key, pack
-from eea_bench.run.node import release
 from eea_bench.run.scoring import run_job
 
 logger = logging.getLogger(__name__)
@@ -169,7 +169,7 @@ def _make_task(client_id: str) -> Callable[[bytes, str, bytes | None], Reply]:
             found = f"eea-bench {version} on Python {sys.version_info[0]}.{sys.version_info[1]}"
         if found != wanted:
             return f"the worker {get_worker().address} has {found}; install {wanted} there"
-        from eea_bench.run.node import run
+        from eea_bench.run.cluster.node import run
 
         return run(client_id, job, key, luggage)
 

@@ -14,18 +14,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from eea_bench.loading.child import kill_group, take_pipes
+from eea_bench.loading.code import Code, Function
+from eea_bench.loading.importing import Imports, forget_shipped
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance
-from eea_bench.registry.child import kill_group, take_pipes
-from eea_bench.registry.code import Code
-from eea_bench.registry.decorator import Function
-from eea_bench.registry.importing import Imports, forget_shipped
+from eea_bench.registry.decorator import declared_function
 from eea_bench.registry.registered import missing_dependency
-from eea_bench.run.calling import call_solver, trial_value
-from eea_bench.run.clock import Clock
+from eea_bench.run.inside.calling import call_solver, trial_value
+from eea_bench.run.inside.clock import Clock
+from eea_bench.run.inside.reads import Reads
 from eea_bench.run.job import Attempt, Call, ClockChange, Life, Read
 from eea_bench.run.numba_cache import clear_if_damaged
-from eea_bench.run.reads import Reads
 
 _USUAL_GC_THRESHOLD = 700
 
@@ -105,7 +105,7 @@ class _Worker:
                 call.mirror,
             )
             if function is None:
-                function = self._imports.function("solver", call.name)
+                function = declared_function(self._imports, "solver", call.name)
                 self._loaded[call.name] = function, Path.cwd()
             _require_judges_objective(call, instance)
             return call_solver(function, instance, call, clock, self._send)

@@ -1,0 +1,1 @@
+"""What happens inside a worker process: the call, its clock, and a note of what it reads."""

@@ -1,0 +1,1 @@
+"""A worker process seen from outside: started, held to its limits, and killed."""
