@@ -18,8 +18,16 @@ from eea_bench.model.errors import InputError
 
 class _Stderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + printable(record.getMessage()), file=sys.stderr)
+        if record.levelno >= logging.WARNING:
+            _remark("warning", record.getMessage())
+        else:
+            print(printable(record.getMessage()), file=sys.stderr)
+
+
+def _remark(kind: str, text: str) -> None:
+    from eea_bench.cli.printing import print_remark  # It needs NumPy, and the start must not.
+
+    print_remark(kind, text)
 
 
 @contextmanager
@@ -59,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status
     except InputError as error:
         for line in str(error).split("\n"):
-            print(f"error: {printable(line)}", file=sys.stderr)
+            _remark("error", line)
         return 2
     except (KeyboardInterrupt, BdbQuit):
         print("interrupted", file=sys.stderr)

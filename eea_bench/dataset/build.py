@@ -27,7 +27,13 @@ from eea_bench.run.job import Job, Outcome, make_job
 from eea_bench.run.progress import announce
 from eea_bench.run.progress import progress as showing_progress
 from eea_bench.run.record import Record
-from eea_bench.run.settings import DEFAULT_MEMORY_LIMIT_MIB, DEFAULT_TIME_LIMIT_S, Settings
+from eea_bench.run.settings import (
+    DEFAULT_MEMORY_LIMIT_MIB,
+    DEFAULT_TIME_LIMIT_S,
+    ProofChecks,
+    Settings,
+    require_proof_checks,
+)
 from eea_bench.scenario.drop import generate
 from eea_bench.scenario.settings import Scenario
 
@@ -66,6 +72,7 @@ def make_dataset(
     time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     memory_limit_mib: int = DEFAULT_MEMORY_LIMIT_MIB,
     jobs: int = 1,
+    check_proofs: ProofChecks = "never",
     plugins: Plugin | Iterable[Plugin] = (),
     fresh: bool = False,
     progress: bool = True,
@@ -75,14 +82,16 @@ def make_dataset(
     Another `seed`, or another `split` (`train`, `validation` or `test`), never gives the same
     drop. `objective` is a name or a function under `@objective`, and `plugins` are files to look
     for a name in. `time_limit_s` and `memory_limit_mib` hold for each drop, and `jobs` drops are
-    solved at a time. Drops that are already stored are kept, unless `fresh`. `progress` is shown
-    on standard error.
+    solved at a time. `check_proofs` has each label's proof checked: `"always"`, `"auto"` (unless
+    that is slow) or `"never"`. Drops that are already stored are kept, unless `fresh`. `progress`
+    is shown on standard error.
     """
     path, scenario, first = Path(out), scenario or Scenario(), first_drop(split)
     if path.suffix.lower() != ".npz" or path.is_dir():
         raise InputError(f"{path}: a data set is a file whose name ends in .npz")
     require_whole("count", count, 1, MAX_DROPS)
     require_whole("jobs", jobs, 1, 4096)
+    require_proof_checks(check_proofs)
     catalogue = Catalogue(plugins)
     goal, (exact,) = catalogue.objective(objective), catalogue.choose("exact")
     settings = Settings(
@@ -111,7 +120,10 @@ def make_dataset(
         if parts.files:
             _require_unchanged(parts.files[0], draw, goal)
         drops = range(first + parts.count, first + count)
-        todo = (make_job(draw(drop), exact, settings, goal=goal) for drop in drops)
+        todo = (
+            make_job(draw(drop), exact, settings, goal=goal, check_proofs=check_proofs)
+            for drop in drops
+        )
         with (
             closing(LocalExecutor(jobs, announce if progress else lambda _: None)) as executor,
             showing_progress(
@@ -143,9 +155,10 @@ def _in_order(jobs: Iterable[Job], executor: Executor) -> Iterator[tuple[Job, Re
 
 
 def _arrays(instance: Instance, drop: int, record: Record) -> Drop:
-    if record.status in ("error", "skipped"):
+    if record.status in ("error", "skipped") or record.proof_fault:
+        cause = record.proof_fault or record.message
         raise InputError(
-            f"drop {drop} could not be solved: {record.message}. The drops before it are kept, "
+            f"drop {drop} could not be solved: {cause}. The drops before it are kept, "
             "and the same command goes on from there"
         )
     return arrays_of(instance, drop, record)

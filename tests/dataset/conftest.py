@@ -10,7 +10,13 @@ from eea_bench.dataset import build
 from eea_bench.run.executor import LocalExecutor
 
 UNEQUAL = Scenario(layout="poisson", cells=2, picos=2, users=6, pico_max_users=6)
-MADE_WITH = {"scenario": UNEQUAL, "seed": 3, "objective": "log-rate", "progress": False}
+MADE_WITH = {
+    "scenario": UNEQUAL,
+    "seed": 3,
+    "objective": "log-rate",
+    "check_proofs": "always",
+    "progress": False,
+}
 
 
 class WarmExecutor(LocalExecutor):
@@ -20,9 +26,11 @@ class WarmExecutor(LocalExecutor):
 
 @pytest.fixture(scope="package", autouse=True)
 def warm_workers():
-    executor = WarmExecutor(1)
+    executor = WarmExecutor(1, print)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(build, "LocalExecutor", lambda n: executor if n == 1 else LocalExecutor(n))
+        patch.setattr(
+            build, "LocalExecutor", lambda n, say: executor if n == 1 else LocalExecutor(n, say)
+        )
         yield
     LocalExecutor.close(executor)
 

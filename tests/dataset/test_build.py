@@ -14,7 +14,7 @@ from tests.networks import problem_of, shipped
 
 def test_each_row_is_a_generated_drop_with_its_optimum_and_then_padding(data):
     assert len({*data["station_mask"].sum(axis=1)}) > 1 < len({*data["user_mask"].sum(axis=1)})
-    assert data["proven"].all()
+    assert data["proven"].all() and data["bound_checked"].all()
     for at in range(8):
         instance = generate(UNEQUAL, seed=3, drop=at)
         links, (stations, users) = instance.links, instance.links.shape

@@ -8,7 +8,7 @@ from eea_bench.cli.scenario_options import add_scenario, scenario_from
 from eea_bench.dataset.build import make_dataset
 from eea_bench.dataset.splits import SPLITS
 from eea_bench.formats.text import printable
-from eea_bench.run.settings import Settings, parse_memory_mib
+from eea_bench.run.settings import PROOF_CHECKS, Settings, parse_memory_mib
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -40,6 +40,12 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", type=int, default=1, metavar="N", help="drops at a time (default: 1)"
     )
+    parser.add_argument(
+        "--check-proofs",
+        choices=PROOF_CHECKS,
+        default="never",
+        help="check each label's proof; auto leaves out slow checks (default: %(default)s)",
+    )
     parser.add_argument("--fresh", action="store_true", help="keep no drop that is already stored")
     add_scenario(parser)
 
@@ -55,6 +61,7 @@ def run(arguments: Namespace) -> int:
         time_limit_s=arguments.time_limit,
         memory_limit_mib=parse_memory_mib(arguments.memory_limit),
         jobs=arguments.jobs,
+        check_proofs=arguments.check_proofs,
         plugins=arguments.plugin,
         fresh=arguments.fresh,
     )
