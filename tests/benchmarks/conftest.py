@@ -14,7 +14,7 @@ def pytest_terminal_summary(terminalreporter, config):
     rows = config.stash.get(_ROWS, [])
     if rows:
         terminalreporter.section("gap and feasibility beside the solver's own time")
-        line = "{:<20} {:<13} {:<11} {:>9} {:>9} {:>11}"
+        line = "{:<20} {:<19} {:<11} {:>9} {:>9} {:>11}"
         for row in [
             ("instance", "solver", "status", "feasible", "gap", "time (ms)"),
             *sorted(rows),

@@ -1,11 +1,15 @@
 """`pytest --benchmark-only`: every solver on small and medium instances, each answer asserted."""
 
 from contextlib import closing
+from dataclasses import replace
+from functools import cache
 
 import pytest
 
 import eea_bench
+from eea_bench import Scenario, generate
 from eea_bench.model.problem.objectives import as_objective
+from eea_bench.model.problem.traits import traits_of
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.run.job import make_job
 from eea_bench.run.pool import Pool
@@ -20,8 +24,15 @@ FILES = (
     "medium/cells7-0db.json.gz",
     "medium/cells7-a.json.gz",
 )
+GENERAL = {
+    "log-rate": (Scenario(), "log-rate"),
+    "quotas": (Scenario(macro_max_users=26, pico_max_users=3, allow_unserved=True), "sum-rate"),
+    "min-rate": (Scenario(min_rate=0.2), "sum-ee"),
+    "sleeping": (Scenario(macro_sleep_w=75, pico_sleep_w=4), "network-ee"),
+    "demands": (Scenario(sharing="demand", min_rate=(0.1, 0.5), pico_sleep_w=4), "total-power"),
+}
 SETTINGS = Settings(time_limit_s=10)
-SECONDS_OF_REPEATS = 1.0
+SECONDS_OF_REPEATS = 0.5
 
 
 class SolverClock:
@@ -40,40 +51,73 @@ def pool():
         yield workers
 
 
-@pytest.mark.parametrize("file", FILES)
-@pytest.mark.parametrize("name", CATALOGUE.solvers)
-def test_solver(benchmark, pool, summary_rows, name, file):
-    instance = eea_bench.load(ROOT / "instances" / file)
-    job = make_job(instance, CATALOGUE.choose(name)[0], SETTINGS)
-    first = pool.run(job).record
-    if first.status == "skipped":
-        pytest.skip(first.message)
-    assert first.status != "error", first.message
+@pytest.fixture
+def measure(benchmark, pool, summary_rows):
+    """Time a solver, and hold its answer to the optimum."""
 
-    def run():
-        record = pool.run(job).record
-        clock.seconds += record.runtime_s
+    def measured(name, instance, objective, optimum=None):
+        job = make_job(instance, CATALOGUE.choose(name)[0], replace(SETTINGS, objective=objective))
+        first = pool.run(job).record
+        if first.status == "skipped":
+            pytest.skip(first.message)
+        assert first.status != "error", first.message
+
+        def run():
+            record = pool.run(job).record
+            clock.seconds += record.runtime_s
+            return record
+
+        clock = benchmark._timer = SolverClock()
+        benchmark.group = instance.name
+        rounds = max(1, min(10, int(SECONDS_OF_REPEATS / first.runtime_s)))
+        record = benchmark.pedantic(run, rounds=rounds)
+
+        optimum = first.best_known.value if optimum is None else optimum
+        assert record.value == eea_bench.judge(instance, record.assignment, objective).value
+        assert record.bound is None or record.bound >= optimum - 1e-12 * abs(optimum)
+        short = None
+        if record.feasible:
+            short = as_objective(objective).gap(record.value, optimum, instance.user_count)
+            assert short >= -1e-6
+            assert short <= 1e-6 or record.status != "optimal"
+        benchmark.extra_info.update(status=record.status, feasible=record.feasible, gap=short)
+        feasible = "yes" if record.feasible else f"no ({record.violations})"
+        shown = "-" if short is None else f"{max(short, 0):.3%}"
+        time_ms = f"{1000 * clock.seconds / rounds:.2f}"
+        summary_rows.append((instance.name, name, record.status, feasible, shown, time_ms))
         return record
 
-    clock = benchmark._timer = SolverClock()
-    benchmark.group = instance.name
-    rounds = max(1, min(10, int(SECONDS_OF_REPEATS / first.runtime_s)))
-    record = benchmark.pedantic(run, rounds=rounds)
+    return measured
 
-    known = record.best_known
-    assert record.value == eea_bench.judge(instance, record.assignment).value
+
+@pytest.mark.parametrize("file", FILES)
+@pytest.mark.parametrize("name", CATALOGUE.solvers)
+def test_solver(benchmark, measure, name, file):
+    record = measure(name, eea_bench.load(ROOT / "instances" / file), "sum-ee")
     assert record.feasible or name == "eea"
-    assert record.bound is None or record.bound >= known.value * (1 - 1e-12)
-    short = (
-        as_objective("sum-ee").gap(record.value, known.value, instance.user_count)
-        if record.feasible
-        else None
-    )
-    if short is not None:
-        assert short >= -1e-6
-        assert short <= 1e-6 or record.status != "optimal"
-    benchmark.extra_info.update(status=record.status, feasible=record.feasible, gap=short)
-    feasible = "yes" if record.feasible else f"no ({record.violations})"
-    shown = "-" if short is None else f"{max(short, 0):.3%}"
-    time_ms = f"{1000 * clock.seconds / rounds:.2f}"
-    summary_rows.append((instance.name, name, record.status, feasible, shown, time_ms))
+
+
+def general_runs():
+    """Each general problem on a seven-cell drop, with the solvers of its default set."""
+    for kind, (scenario, objective) in GENERAL.items():
+        instance = generate(scenario, name=f"cells7-{kind}")
+        for chosen in CATALOGUE.choose(None, traits_of(instance, as_objective(objective))):
+            yield pytest.param(chosen.label, instance, objective, id=f"{chosen.label}-{kind}")
+
+
+@pytest.fixture(scope="module")
+def proven(pool):
+    @cache
+    def optimum(instance, objective):
+        job = make_job(instance, CATALOGUE.choose("exact")[0], Settings(objective=objective))
+        record = pool.run(job).record
+        assert record.status == "optimal", record
+        return record.value
+
+    return optimum
+
+
+@pytest.mark.parametrize(("name", "instance", "objective"), list(general_runs()))
+def test_solver_on_a_general_problem(benchmark, measure, proven, name, instance, objective):
+    record = measure(name, instance, objective, proven(instance, objective))
+    assert record.feasible or name not in ("exact", "local-search")
