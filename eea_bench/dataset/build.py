@@ -20,6 +20,7 @@ from eea_bench.dataset.parts import parts_of
 from eea_bench.dataset.splits import MAX_DROPS, first_drop, warn_of_overlap
 from eea_bench.model.errors import InputError, located, require_whole
 from eea_bench.model.network.instance import Instance
+from eea_bench.model.problem.infeasibility import why_infeasible
 from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE, Objective, ObjectiveLike
 from eea_bench.registry.catalogue import Catalogue, Plugin
 from eea_bench.run.executor import Executor, LocalExecutor
@@ -104,6 +105,7 @@ def make_dataset(
             if instance.sparse:
                 raise InputError("a data set holds whole matrices, and this drop is sparse")
         goal.require_sound(instance)
+        why_infeasible(instance)  # Remembered, so that the worker does not wait for it later.
         return instance
 
     draw(first)  # A fault in the call must show before any file is touched.
