@@ -124,6 +124,8 @@ def _idle_settings(scenario: Scenario) -> Iterator[tuple[Iterable[str], str]]:
         yield ["shadowing_db"], "TR 38.901 has its own; a tier's shadowing_db replaces that"
     if scenario.sites:
         yield ["cells"], "each site of the table is a cell"
+    for listed in (scenario.site_table or {}).keys() - {tiers[0].name}:
+        yield [setting_name(listed, "count")], "the table of sites lists that tier"
     for tier in tiers:
         idle: dict[tuple[str, ...], str] = {}
         if tier.is_urban:

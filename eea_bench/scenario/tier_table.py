@@ -76,7 +76,7 @@ def full_tiers(settings: Mapping[str, Any]) -> tuple[Tier, ...]:
             if lacking := [key for key in needed if key not in given]:
                 raise InputError(f"a tier of your own needs {' and '.join(lacking)}")
             tiers.append(Tier(name=name, **given))
-    _require_alike_on_a_band(tiers)
+    _require_alike_on_a_band([tier for tier in tiers if tier.count or settings["sites"]])
     return tuple(tiers)
 
 
@@ -85,7 +85,7 @@ def _require_alike_on_a_band(tiers: list[Tier]) -> None:
         first_on: dict[str | None, Tier] = {}
         for tier in among:
             first = first_on.setdefault(tier.band, tier)
-            if tier.count and getattr(first, name) != getattr(tier, name):
+            if getattr(first, name) != getattr(tier, name):
                 raise InputError(
                     f"tiers {first.name} and {tier.name} share a band, but differ in {name}; "
                     f'give one of them a band of its own, such as band = "{tier.name}"'

@@ -64,7 +64,10 @@ def test_a_generator_beside_the_study_runs_in_parallel_resumes_and_sees_an_edit(
     assert "our own simulator" in text and "Exponential rates." in text and "hexagon" not in text
 
     (tmp_path / "study/mine.py").write_text(SIMULATOR.replace("scale * rng", "2 * scale * rng"))
-    assert run()[1] == pytest.approx({name: 2 * value for name, value in values.items()})
+    doubled = run()[1]
+    assert doubled == pytest.approx({name: 2 * value for name, value in values.items()})
+    (tmp_path / "study/sibling.py").write_text("STATIONS = 10")
+    assert all(value > doubled[name] for name, value in run()[1].items())
 
 
 def test_a_generator_on_numpys_global_numbers_repeats_and_a_slow_one_runs_once(monkeypatch):
