@@ -28,8 +28,8 @@ def _by_link(instance: Instance, station: Ints, user: Ints) -> Arrays:
     links, settings = instance.links.at(station, user), instance.station_arrays
     gain_db = None if instance.gain_db is None else instance.gain_db[links.station, links.user]
     if (sparse := instance.sparse) and sparse.gain_db is not None:
-        keys = (each.station * sparse.users + each.user for each in (sparse, links))
-        gain_db = np.append(sparse.gain_db, 0)[np.searchsorted(*keys)]
+        listed, wanted = (x.station * sparse.users + x.user for x in (sparse, links))
+        gain_db = np.append(sparse.gain_db, 0)[np.searchsorted(listed, wanted)]
         gain_db[~links.heard] = -np.inf
     arrays = {
         "gain_db": gain_db,
@@ -88,7 +88,7 @@ def _matrices(instance: Instance) -> Arrays:
 
 def write_npz(instance: Instance, path: Path) -> None:
     if sparse := instance.sparse:
-        places = {"station": sparse.station, "user": sparse.user}
+        places: Arrays = {"station": sparse.station, "user": sparse.user}
         links = {f"link_{k}": v for k, v in (places | _by_link(instance, **places)).items()}
     else:
         links = _matrices(instance)
@@ -131,7 +131,7 @@ def write_csv(instance: Instance, path: Path) -> None:
     for arrays in (by_user, by_station):
         arrays.update({key: np.array(_cells(each), dtype=object) for key, each in arrays.items()})
     rules = _rules(instance) and _rules(instance) | {"eea_version": instance.format_version}
-    other = instance.sparse and instance.sparse.other_interference_dbm
+    other = instance.sparse.other_interference_dbm if instance.sparse else None
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         for batch, (station, user) in enumerate(_rows(instance)):

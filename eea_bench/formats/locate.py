@@ -36,7 +36,7 @@ def expanded(path: Path) -> list[Path]:
     found = next(filter(None, map(glob.glob, patterns)), None)
     if not found:
         raise InputError(f"{path}: no such file or folder, and none matches it as a pattern")
-    return sorted(map(Path, found), key=_natural_order)
+    return sorted(map(Path, found), key=natural_order)
 
 
 def only_match(path: Path) -> Path:
@@ -67,10 +67,10 @@ def _files_at(path: Path) -> list[Path]:
         folders = ", ".join(sorted(str(each) for each in visible if each.is_dir())[:5])
         hint = f"; name a folder inside it, such as {folders}" if folders else ""
         raise InputError(f"{path}: holds no instance file ({', '.join(ENDINGS)}){hint}")
-    return sorted(files, key=_natural_order)
+    return sorted(files, key=natural_order)
 
 
-def _natural_order(path: Path) -> tuple[str, str]:
+def natural_order(path: Path) -> tuple[str, str]:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), str(path)), str(path)
 
 

@@ -9,7 +9,7 @@ import zlib
 import h5py
 import pytest
 
-from tests.formats.samples import refusal, write, write_mat73, write_workbook
+from tests.formats.samples import imported, refusal, write, write_mat73, write_workbook
 
 MIB = 1 << 20
 MAT_HEADER = b"MATLAB 5.0".ljust(124) + b"\x00\x01IM"
@@ -52,9 +52,9 @@ def test_a_plain_file_past_the_limit(cli, tmp_path):
     assert "limit of 1,024 MiB" in refusal(cli, tmp_path / "x.csv")
 
 
-def test_a_long_table_whose_matrix_would_be_vast(cli, tmp_path):
-    path = write(tmp_path / "x.csv", "u,s,v\n" + "".join(f"{k},{k},-90\n" for k in range(11_000)))
-    assert "the limit is 100,000,000 gains" in refusal(cli, path, "--long", "u,s,v")
+def test_a_long_table_whose_matrix_would_be_vast_is_sparse(cli, tmp_path):
+    path = write(tmp_path / "x.csv", "u,s,v\n" + "".join(f"{k},{k},-90\n" for k in range(10_001)))
+    assert imported(cli, path, "--long", "u,s,v")[0].sparse.user.size == 10_001
 
 
 def test_a_workbook_that_unpacks_too_far(cli, tmp_path):

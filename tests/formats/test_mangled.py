@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from eea_bench import InputError, Instance, load, save
 from eea_bench.formats.answers import read_answer
-from eea_bench.formats.importing.channels import Request, read_channels
+from eea_bench.formats.importing.channels import read_channels
+from eea_bench.formats.importing.guessing.review import review
+from eea_bench.formats.importing.request import Request
 from tests.formats import samples
 from tests.formats.samples import GAINS, labelled, long_rows, network, text, write
 
@@ -40,13 +42,15 @@ EDITS = st.lists(
 def read_as_named(path):
     if path.name.startswith("net"):
         return load(path)
+    stations = path if path.name == "stations.csv" else None
     request = Request(
+        files=[write(path.with_name("g.csv"), text(labelled())) if stations else path],
         values="gain-db",
-        long=["user", "station", "gain"] if path.name == "long.csv" else None,
-        stations=path if path.name == "stations.csv" else None,
+        long=["user,station,gain"] * (path.name == "long.csv"),
+        stations=stations,
     )
-    source = write(path.with_name("g.csv"), text(labelled())) if request.stations else path
-    return next(read_channels(source, request).instances(["x"], None, {}))
+    review(request)
+    return read_channels(request).whole("x", 0)
 
 
 @pytest.mark.filterwarnings("error")

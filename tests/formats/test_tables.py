@@ -173,7 +173,7 @@ def test_columns_are_chosen_by_glob_in_any_case(cli, tmp_path):
     path = write(
         tmp_path / "t.csv", text([*row, 4000 if at else "RTT"] for at, row in enumerate(rows))
     )
-    assert "column 5 ('RTT'): 4000 cannot be" in refusal(cli, path)
+    assert "column 5 ('RTT') looks like a distance" in refusal(cli, path)
     for glob in ("ap* rss*", "*[dB]", "AP0*,AP1*,AP2*"):
         assert imported(cli, path, "--columns", glob)[0].digest == network().digest
 

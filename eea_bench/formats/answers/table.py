@@ -24,7 +24,8 @@ _TRUTH = {"true": "1", "false": "0"}
 
 
 def answer_in_table(table: Table, instance: Instance) -> Floats:
-    layout = find_layout(replace(table, rows=lambda: _with_truth_as_digits(table)))
+    digits = replace(table, rows=lambda: _with_truth_as_digits(table))
+    layout = find_layout(digits, is_header=_heads_pairs)
     station_at, user_at = _named_column(layout, _STATION_KEYS), _named_column(layout, _USER_KEYS)
     if station_at is not None and not _heads_matrix(layout, instance):
         grid = read_grid(layout, [station_at], user_at)
@@ -35,6 +36,11 @@ def answer_in_table(table: Table, instance: Instance) -> Floats:
         return _in_order_of_users(grid.values[:, 0], grid.row_labels, instance)
     rows, named = (_order(each, instance) for each in (grid.row_labels, grid.column_labels))
     return _without_margins(grid.values[rows][:, named], instance)
+
+
+def _heads_pairs(cells: Sequence[str]) -> bool:
+    keys = set(map(name_key, cells))
+    return not keys.isdisjoint(_STATION_KEYS) and not keys.isdisjoint(_USER_KEYS)
 
 
 def _named_column(layout: Layout, known: Sequence[str]) -> int | None:

@@ -10,6 +10,8 @@ from eea_bench.formats.foreign.matlab.level5 import level5_variables
 from eea_bench.formats.foreign.matlab.octave import is_octave_text, octave_variables
 from eea_bench.formats.foreign.tables.cells import Notation, folded
 from eea_bench.formats.foreign.tables.delimited import read_delimited
+from eea_bench.formats.foreign.tables.insite import read_insite
+from eea_bench.formats.foreign.tables.parquet import read_parquet
 from eea_bench.formats.foreign.tables.probe import probe
 from eea_bench.formats.foreign.tables.table import Table
 from eea_bench.formats.foreign.tables.workbook import open_sheets
@@ -20,7 +22,6 @@ from eea_bench.model.errors import InputError, shown
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as .xlsx or CSV",
-    b"PAR1": "Parquet is not read; save it as CSV or .npz",
     b"Octave-1-": "this is Octave's own binary format; save it with save('-v7', ...)",
     **dict.fromkeys(
         (bytes([0x80, protocol]) for protocol in range(2, 6)),
@@ -47,17 +48,20 @@ class Container:
             raise InputError(f"no variable {shown(name)}; it holds {listing(self.variables)}")
         return next(each for each in self.variables if each.name == found)
 
+    def sheets_with_numbers(self) -> list[str]:
+        return [name for name, table in self.tables.items() if _has_numbers(table)]
+
     def table(self, name: str | None) -> Table:
         """The sheet of that name, or else the only one with numbers in it."""
         if "" in self.tables:
             if name is not None:
-                raise InputError("--variable names a variable or a sheet, but this is a text table")
+                raise InputError("--variable names a variable or a sheet, but this is one table")
             return self.tables[""]
         if name is not None:
             if (found := _named(name, self.tables)) is None:
                 raise InputError(f"no sheet {shown(name)}; the sheets are {listing(self.tables)}")
             return self.tables[found]
-        candidates = [key for key, table in self.tables.items() if _has_numbers(table)]
+        candidates = self.sheets_with_numbers()
         if len(candidates) > 1:
             raise InputError(
                 f"several sheets hold numbers; choose one with --variable: {listing(candidates)}"
@@ -79,6 +83,8 @@ def open_container(path: Path, encoding: str | None = None) -> Iterator[Containe
     elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with _open_archive(path) as container:
             yield container
+    elif head.startswith(b"PAR1") and not head[4:5].isalnum():
+        yield Container("Parquet", tables={"": read_parquet(path)})
     elif _HDF5 in (head[:8], head[512:]):
         from eea_bench.formats.foreign.hdf5 import open_hdf5_variables
 
@@ -97,7 +103,8 @@ def _text_container(path: Path, encoding: str | None) -> Container:
     data = read_bytes(path, inspect=refusing_ratio(path.stat().st_size))
     if is_octave_text(data):
         return Container("Octave text", octave_variables(data))
-    table = read_delimited(path, data, encoding)
+    is_insite = ".p2m" in path.name.lower()
+    table = read_insite(path, data) if is_insite else read_delimited(path, data, encoding)
     return Container(table.form, tables={"": table})
 
 

@@ -42,11 +42,13 @@ def open_hdf5_variables(path: Path, from_matlab: bool) -> Iterator[list[Variable
 
 def _variables(group: Any, path: tuple[str, ...], matlab: bool) -> Iterator[Variable]:
     for key in group:
-        node, inner = None if key.startswith("#") else _own(group, key), (*path, key)
+        if key.startswith("#") or (node := _own(group, key)) is None:
+            continue
+        inner = (*path, key)
         is_group = isinstance(node, h5py.Group) and "MATLAB_sparse" not in node.attrs
         if is_group and len(path) < MAX_FIELD_DEPTH * (2 - matlab) and len(node):
             yield from _variables(node, inner, matlab or "OCTAVE_NEW_FORMAT" in node.attrs)
-        elif node is not None:
+        else:
             yield _variable(node, ("." if matlab else "/").join(inner), matlab)
 
 

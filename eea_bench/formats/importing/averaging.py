@@ -1,4 +1,4 @@
-"""From measurements of links to one gain for each."""
+"""From the measurements of links to one level for each."""
 
 import logging
 
@@ -9,33 +9,31 @@ from eea_bench.model.arrays import Floats, Ints
 logger = logging.getLogger(__name__)
 
 
-def average_links(
-    stations: Ints, users: Ints, gain_db: Floats, shape: tuple[int, int], linear: bool
-) -> Floats:
-    """The mean in linear power of the measurements that heard a link; −inf if none did."""
-    links = np.ravel_multi_index((stations, users), shape)
-    heard = np.isfinite(gain_db)
-    unheard, links, gain_db = links[~heard], links[heard], gain_db[heard]
-    matrix = np.full(shape[0] * shape[1], -np.inf)
-    matrix[links] = gain_db
-    if np.isfinite(matrix).sum() < links.size:
-        repeats = np.bincount(links, minlength=matrix.size)
-        power = np.bincount(
-            links, gain_db if linear else 10 ** (gain_db / 10), minlength=matrix.size
-        )
-        repeated = repeats > 1
-        mean = power[repeated] / repeats[repeated]
-        matrix[repeated] = mean if linear else (10 * np.log10(mean)).round(10)
+def one_for_each_link(
+    links: Ints, levels: Floats, *, best: bool, in_decibels: bool
+) -> tuple[Ints, Floats]:
+    """The links that are heard, in order, and the best or the mean of what heard each."""
+    heard = np.isfinite(levels)
+    unheard, levels = links[~heard], levels[heard]
+    links, which, repeats = np.unique(links[heard], return_inverse=True, return_counts=True)
+    result, repeated = np.full(links.size, -np.inf), repeats > 1
+    np.maximum.at(result, which, levels)
+    if best:
+        return links, result
+    if repeated.any():
+        total = np.bincount(which, 10 ** (levels / 10) if in_decibels else levels)
+        mean = total[repeated] / repeats[repeated]
+        result[repeated] = (10 * np.log10(mean)).round(10) if in_decibels else mean
         logger.info(
-            "%s of the links were measured more than once (up to %d times), and are averaged in "
-            "linear power",
+            "%s of the links were measured more than once (up to %d times), and are averaged%s",
             f"{repeated.sum():,}",
             repeats.max(),
+            " in linear power" * in_decibels,
         )
-    if ignored := np.isfinite(matrix[unheard]).sum():
+    if ignored := np.isin(unheard, links).sum():
         logger.info(
             "%s of the measurements missed a link that others heard, and are left out of its "
             "average",
             f"{ignored:,}",
         )
-    return matrix.reshape(shape)
+    return links, result

@@ -1,148 +1,140 @@
-"""The values of a channel file, before anything is known of their meaning."""
+"""From the user's files to readings, by the way that the flags name."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 
-from numpy.typing import NDArray
+import numpy as np
 
-from eea_bench.formats.foreign.containers import Container
-from eea_bench.formats.foreign.tables import columns
-from eea_bench.formats.foreign.tables.layout import Layout, find_layout
+from eea_bench.formats.files import reading
+from eea_bench.formats.foreign.containers import Container, open_container
+from eea_bench.formats.foreign.tables.of_variable import table_of_variable
 from eea_bench.formats.foreign.tables.table import Table
-from eea_bench.formats.foreign.tables.wide import read_grid
+from eea_bench.formats.importing import arrays, wide
+from eea_bench.formats.importing.long import LongReader, Numbering
+from eea_bench.formats.importing.positions import in_metres
+from eea_bench.formats.importing.readings import Readings, as_one_station, oriented
+from eea_bench.formats.importing.request import Request
+from eea_bench.formats.instance_file import name_from
 from eea_bench.formats.variable import Variable, describe_shape, listing
 from eea_bench.model.errors import InputError
-from eea_bench.model.network.gains import COMPLEX_ADVICE, Place
 
 logger = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Matrix:
-    values: NDArray[Any]
-    """Rows by columns, or with a third axis of drops."""
-    place: Place
-    about: str
-    row_labels: Sequence[str] | None = None
-    column_labels: Sequence[str] | None = None
+@contextmanager
+def opened(path: Path, request: Request) -> Iterator[Container]:
+    with reading(path), open_container(path, request.encoding) as container:
+        yield container
 
 
-def chosen_variable(container: Container, name: str | None) -> Variable:
-    if name is not None and container.variables and container.variables[0].name:
-        return container.variable(name)
-    if len(container.variables) == 1:
-        return container.variables[0]
-    numeric = [each for each in container.variables if each.kind in ("real", "complex")]
-    vectors = [each for each in numeric if each.size > 1]
-    candidates = [each for each in vectors if max(each.shape) < each.size] or vectors
-    if len(candidates) > 1:
-        raise InputError(
-            "several variables could hold the channels; choose one with --variable: "
-            + listing(candidates)
+def chosen(container: Container, request: Request) -> Table | Variable:
+    """The sheet or the variable. An array is a table where the flags speak of its columns."""
+    if container.tables:
+        return container.table(request.variable)
+    variable = arrays.chosen_variable(container, request)
+    if request.long or request.columns or request.exclude or variable.kind == "records":
+        return table_of_variable(variable, container.form)
+    return variable
+
+
+def read_files(request: Request, stations: int | None) -> Readings:
+    """`stations` is their number, if a table of stations tells it."""
+    reader, each_file = LongReader(request), []
+    for path in request.files:
+        with opened(path, request) as container:
+            found = chosen(container, request)
+            if request.long and isinstance(found, Table):
+                reader.add(path, found)
+            else:
+                each_file.append(_read(container, found, request, stations))
+    if request.long:
+        return reader.readings()
+    return each_file[0] if len(each_file) == 1 else _station_by_file(request.files, each_file)
+
+
+def _read(
+    container: Container, found: Table | Variable, request: Request, stations: int | None
+) -> Readings:
+    if request.map:
+        return _read_maps(container, found, request)
+    if isinstance(found, Table):
+        by_rows = wide.read_wide(found, request)
+    else:
+        by_rows = arrays.read_matrix(found, container.form, request)
+        if request.positions:
+            pairs = arrays.real_values(container.variable(request.positions)).astype(np.float64)
+            by_rows = replace(
+                by_rows, positions_m=in_metres(pairs.T if pairs.shape[-1] != 2 else pairs, ())
+            )
+    if isinstance(found, Table) and found.value_column and not request.stations_in:
+        return as_one_station(by_rows, request)
+    flat = by_rows.listed or by_rows.values.shape[2] == 1
+    if len(request.files) > 1:
+        return as_one_station(by_rows, request)
+    if request.best_beam and flat:
+        return wide.with_beams_joined(by_rows) or as_one_station(by_rows, request)
+    return oriented(by_rows, request, stations)
+
+
+def _read_maps(container: Container, found: Table | Variable, request: Request) -> Readings:
+    if isinstance(found, Table):
+        table = wide.read_wide(found, replace(request, positions=None))
+        return arrays.read_maps(table.values[:, :, 0], table.place, table.about, request)
+    return arrays.read_maps(
+        arrays.real_values(found),
+        lambda at: f"{found.name or 'the array'}({', '.join(str(each + 1) for each in at)})",
+        f"{container.form}, {found}",
+        request,
+    )
+
+
+def _station_by_file(paths: Sequence[Path], each_file: list[Readings]) -> Readings:
+    """Users are matched by their labels where every file has them, and else by their order."""
+    first, numbering, lists = each_file[0], Numbering(), [each.as_list() for each in each_file]
+    labelled = all(
+        each.user_labels and len(set(filter(None, each.user_labels))) == each.shape[1]
+        for each in each_file
+    )
+    users = []
+    positions: dict[int, list[float]] = {}
+    for path, each in zip(paths, each_file, strict=True):
+        size, first_size = (describe_shape(x.grid or x.shape[1:]) for x in (each, first))
+        if each.shape[0] > 1 or (size != first_size and not labelled):
+            raise InputError(
+                f"{path}: each file must be one station with the same users, but this has "
+                f"{each.shape[0]} with {size}, and {paths[0]} has {first_size} users"
+            )
+        labels = each.user_labels if labelled else None
+        users.append(
+            np.array([numbering[x] for x in labels]) if labels else np.arange(each.shape[1])
         )
-    if not candidates:
-        raise InputError(
-            f"holds no matrix of numbers; its variables: {listing(container.variables)}"
-        )
-    others = (each for each in container.variables if each is not candidates[0])
-    logger.info("variables left out: %s", listing(others))
-    return candidates[0]
-
-
-def real_values(variable: Variable) -> NDArray[Any]:
-    if variable.kind == "complex":
-        raise InputError(f"{variable}: {COMPLEX_ADVICE}")
-    values = variable.read()
-    if variable.kind != "real" or values.dtype.kind not in "fiu" or values.size == 0:
-        raise InputError(f"{variable}: expected a matrix of real numbers")
-    return values
-
-
-def matrix_of_variable(variable: Variable, form: str, drops_in: str | None) -> Matrix:
-    if variable.kind == "real" and sum(length > 1 for length in variable.shape) > 3:
-        raise InputError(
-            f"{variable}: has more axes than stations, users and drops. Average over antennas, "
-            "subcarriers or time in linear power, or pick one index, and save it again"
-        )
-    values = real_values(variable)
-    while values.ndim > (3 if drops_in else 2) and 1 in values.shape:
-        values = values.squeeze(values.ndim - 1 - values.shape[::-1].index(1))
-    if values.ndim < len(variable.shape):
-        logger.info("axes of length 1 are left out, which leaves %s", describe_shape(values.shape))
-    values = values.reshape(1, -1) if values.ndim < 2 else values
-    if values.ndim == 3 and drops_in == "first":
-        values = values.transpose(1, 2, 0)
-    elif values.ndim == 3 and drops_in is None:
-        numpy_habit = not form.startswith("MAT") and values.shape[2] > values.shape[0]
-        logger.log(
-            logging.WARNING if numpy_habit else logging.INFO,
-            "the last axis is taken as %d drops; --drops-in first takes the first instead. "
-            "If it holds antennas or subcarriers, average over it in linear power",
-            values.shape[2],
-        )
+        if each.positions_m is not None and not each.grid:
+            for user, position in zip(users[-1].tolist(), each.positions_m.tolist(), strict=True):
+                if positions.setdefault(user, position) != position:
+                    raise InputError(f"{path}: its users are not where those of {paths[0]} are")
+    count = len(numbering.labels) or first.shape[1]
+    if lacking := [path for path, own in zip(paths, users, strict=True) if own.size < count]:
+        logger.warning("some users have no row in %s, and do not hear it", listing(lacking))
+    starts = np.cumsum([0, *(each.values.size for each in lists)])
 
     def place(index: tuple[int, ...]) -> str:
-        axes = zip(("row", "column", "drop"), index, strict=False)
-        return ", ".join([variable.name or "the array", *(f"{axis} {at + 1}" for axis, at in axes)])
+        file = int(np.searchsorted(starts, index[0], side="right")) - 1
+        return f"{paths[file]}: {lists[file].place((index[0] - starts[file],))}"
 
-    return Matrix(values, place, f"{form}, {variable}")
-
-
-def table_of_variable(variable: Variable, form: str) -> Table:
-    """For `--long` on an array, whose columns go by number."""
-    values = real_values(variable)
-    if values.ndim != 2:
-        raise InputError(f"{variable}: --long needs a matrix with a row for each measurement")
-    return Table(
-        lambda: ((at, list(map(str, row))) for at, row in enumerate(values, start=1)),
-        f"{form}, {variable}",
+    by_file = [own[each.listed[1]] for own, each in zip(users, lists, strict=True) if each.listed]
+    return replace(
+        first,
+        values=np.concatenate([each.values for each in lists]),
+        shape=(len(paths), count),
+        listed=(np.repeat(np.arange(len(paths)), np.diff(starts)), np.concatenate(by_file)),
+        place=place,
+        about=f"{len(paths)} files; the first is {first.about}",
+        orientation=f"files, with users matched by {'label' if labelled else 'order'}: "
+        + listing(path.name for path in paths),
+        station_labels=[name_from(path.stem) for path in paths],
+        user_labels=numbering.labels or None,
+        positions_m=np.array(list(positions.values())) if positions else first.positions_m,
     )
-
-
-def matrix_of_table(table: Table, patterns: str | None, absent_words: frozenset[str]) -> Matrix:
-    layout = columns.with_numbered_header(find_layout(table, absent_words))
-    labels, taken = columns.classify_columns(layout)
-    if patterns is not None:
-        taken = columns.matching_columns(layout, patterns)
-        labels = [column for column in labels if column < taken[0]]
-    else:
-        _refuse_long_table(layout, labels, taken)
-        for column in labels:
-            use = (
-                "labels the rows" if column == labels[0] < min(taken, default=0) else "is left out"
-            )
-            among_values = bool(taken) and taken[0] < column < taken[-1]
-            level = logging.WARNING if among_values else logging.INFO
-            logger.log(level, "%s %s", layout.place(None, column), use)
-    label_column = labels[0] if labels and taken and labels[0] < taken[0] else None
-    grid = read_grid(layout, taken, label_column)
-    heading = f"columns {listing(grid.column_labels)}" if grid.column_labels else "no header"
-    return Matrix(
-        grid.values,
-        lambda index: layout.place(grid.rows[index[0]], grid.columns[index[1]]),
-        f"{table.form}, {describe_shape(grid.values.shape)} values, {heading}",
-        grid.row_labels,
-        grid.column_labels,
-    )
-
-
-def _refuse_long_table(layout: Layout, labels: list[int], taken: list[int]) -> None:
-    """Two columns of names, of which one repeats, and a third of values."""
-    if layout.width < 3 or len(layout.sample) < 3:
-        return
-    named = [
-        at for at in sorted([*labels, *taken][:8]) if at in labels or columns.has_ids(layout, at)
-    ]
-    rest = [at for at in taken if at not in named[:2]]
-    if len(named) < 2 or len(rest) != 1:
-        return
-    cells = ({row.cells[at] for row in layout.sample if at < len(row.cells)} for at in named[:2])
-    if any(len(distinct) < len(layout.sample) for distinct in cells):
-        names = layout.names or [str(at + 1) for at in range(layout.width)]
-        flag = ",".join(names[at] or str(at + 1) for at in (*named[:2], rest[0]))
-        raise InputError(
-            "this looks like a long table, with a row for each link. Name its columns as "
-            f"--long USER,STATION,VALUE, perhaps --long {flag!r}; or choose with --columns"
-        )

@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from eea_bench.model.network.gains import MEANINGS
+from eea_bench.formats.importing.channels import Channels
+from eea_bench.formats.importing.request import Request
+from eea_bench.formats.variable import listing
+from eea_bench.model.network.gains import Meaning
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.network.station import POWER_FIELDS, Station
 
@@ -28,6 +31,7 @@ _SHARINGS = {
 class Summary:
     """Over all drops, before any user is dropped."""
 
+    channels: Channels
     counts: Counter[str] = field(default_factory=Counter)
     ends: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
@@ -56,21 +60,42 @@ class Summary:
     def _add_ends(self, name: str, values: Any, where: Any) -> None:
         self.ends[name] += [values.min(where=where, initial=np.inf), values.max(initial=-np.inf)]
 
-    def fields(self) -> list[tuple[str, str]]:
-        counts, of_rates = self.counts, "rates" in self.ends
+    def fields(self) -> dict[str, list[str]]:
+        """The lines under each heading."""
+        channels, counts, of_rates = self.channels, self.counts, "rates" in self.ends
+        request, readings, meaning = (
+            channels.request,
+            channels.readings,
+            channels.request.declared.meaning,
+        )
         span = "{:.4g} to {:.4g}" if of_rates else "{:.1f} to {:.1f} dB"
-        absent = f"{counts['links'] - counts['heard']} of {counts['links']} links"
+        size = "{} stations × {} users".format(*readings.shape)
+        absent = [f"{counts['links'] - counts['heard']} of {counts['links']} links"]
         if deaf := counts["deaf"]:
             who = "1 user hears" if deaf == 1 else f"{deaf} users hear"
-            absent += f"; {who} no station{' well enough' * of_rates}, which no threshold mends"
-        return [
-            *((name, span.format(min(ends), max(ends))) for name, ends in self.ends.items()),
-            ("not usable" if of_rates else "not heard", absent),
-        ]
+            absent += [
+                f"{who} no station{' well enough' if meaning.quantity == 'sinr' else ' at all'}"
+            ]
+        return {
+            "read": [readings.about],
+            "columns": [listing(readings.taken)] * bool(readings.taken),
+            "left out": [listing(readings.left_out)] * bool(readings.taken),
+            "values": _values(meaning, channels.stations)
+            + ["a station's best beam counts"] * request.best_beam,
+            "size": [size + f" × {channels.drops} drops" * (channels.drops > 1)],
+            "stations in": [readings.orientation],
+            "stations": _stations(channels.stations, meaning),
+            **{name: [span.format(min(ends), max(ends))] for name, ends in self.ends.items()},
+            "not usable" if of_rates else "not heard": absent,
+            **_rules(request),
+        }
 
     def warn_if_trivial(self) -> None:
         counts = self.counts
-        if counts["have_a_choice"] > _FEWEST_WITH_A_CHOICE * counts["reached"]:
+        if (
+            self.channels.request.allow_unserved
+            or counts["have_a_choice"] > _FEWEST_WITH_A_CHOICE * counts["reached"]
+        ):
             return
         barred = counts["hear_several"] > _FEWEST_WITH_A_CHOICE * counts["reached"]
         logger.warning(
@@ -83,8 +108,7 @@ class Summary:
         )
 
 
-def describe_values(values: str, stations: Sequence[Station]) -> list[str]:
-    meaning = MEANINGS[values]
+def _values(meaning: Meaning, stations: Sequence[Station]) -> list[str]:
     lines = [f"each is {meaning.words}"]
     if meaning.quantity == "sinr":
         in_hertz = stations[0].bandwidth_hz is not None
@@ -98,24 +122,26 @@ def describe_values(values: str, stations: Sequence[Station]) -> list[str]:
     return lines
 
 
-def describe_threshold(values: str, threshold_db: float | None) -> str:
-    quantity = MEANINGS[values].quantity
-    if threshold_db is None or quantity == "rate":
-        return "none"
-    return f"{threshold_db:g} dB" + "; the links below it are left out" * (quantity == "sinr")
+def _rules(request: Request) -> dict[str, list[str]]:
+    quantity, rules = request.declared.meaning.quantity, {"threshold": "none"}
+    if request.threshold_db is not None and quantity != "rate":
+        effect = "; the links below it are left out" * (quantity == "sinr")
+        rules["threshold"] = f"{request.threshold_db:g} dB{effect}"
+    rules["sharing"] = f"{request.sharing}: {_SHARINGS[request.sharing]}"
+    if request.min_rate:
+        rules["demand" if request.sharing == "demand" else "minimum rate"] = f"{request.min_rate:g}"
+    if request.allow_unserved:
+        rules["unserved"] = "allowed"
+    if request.sample:
+        pool = "those not in outage" if request.outage == "drop" else "all that are kept"
+        rules["sample"] = f"{request.sample} users from {pool}, with seed {request.seed}"
+    return {name: [line] for name, line in rules.items()}
 
 
-def describe_rules(min_rate: float | None, sharing: str, unserved: bool) -> list[tuple[str, str]]:
-    rules = [("sharing", f"{sharing}: {_SHARINGS[sharing]}")]
-    if min_rate:
-        rules.append(("demand" if sharing == "demand" else "minimum rate", f"{min_rate:g}"))
-    return rules + [("unserved", "allowed")] * unserved
-
-
-def describe_stations(stations: Sequence[Station], values: str) -> list[str]:
+def _stations(stations: Sequence[Station], meaning: Meaning) -> list[str]:
     """A line for each kind of station, with the settings that count for such values."""
     lines = [
-        f"{count} {each.tier}{'s' * (count > 1)}: {_settings(each, MEANINGS[values].gives_gains)}"
+        f"{count} {each.tier}{'s' * (count > 1)}: {_settings(each, meaning.gives_gains)}"
         for each, count in Counter(stations).items()
     ]
     if len(lines) > _MOST_KINDS_LISTED:

@@ -16,7 +16,7 @@ from eea_bench.model.network import fields, radio
 from eea_bench.model.network.deployment import DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.network.digest import general_digest, version_1_digest
 from eea_bench.model.network.links import Links
-from eea_bench.model.network.matrices import stations_and_gains, stations_and_rates
+from eea_bench.model.network.matrices import link_fields, stations_and_levels, stations_and_rates
 from eea_bench.model.network.outage import describe_account, plan_outage
 from eea_bench.model.network.sparse import SparseLinks
 from eea_bench.model.network.station import RADIO_FIELDS, TIERS, Station
@@ -98,8 +98,10 @@ class Instance:
     ) -> "Instance":
         """An instance from a matrix. The arguments mean what the flags of `import` do.
 
-        `values` is `gain-db`, `loss-db`, `gain-linear` or `received-dbm`. NaN, −inf and `missing`
-        mean not heard. `stations` takes the place of `macros` and the nine settings after it.
+        `values` is `gain-db`, `loss-db`, `gain-linear`, `received-dbm`, `received-w` or
+        `received-mw`; `sinr-db`, `sinr-linear` and `rate` give an instance of rates. NaN, −inf and
+        `missing` mean not heard. `stations` takes the place of `macros` and the nine settings
+        after it.
         """
         deployment = Deployment(
             macros=macros,
@@ -115,22 +117,21 @@ class Instance:
         )
         if stations is not None and deployment != Deployment():
             raise InputError("give either stations, or macros and their settings, but not both")
-        settled, gain_db = stations_and_gains(
+        settled, levels = stations_and_levels(
             gains,
             values=values,
             missing=missing,
             stations_in=stations_in,
             stations=deployment if stations is None else stations,
         )
-        limits: dict[str, Any] = {"sinr_threshold_db": threshold_db, "min_rate": min_rate}
         whole = cls(
             name,
             settled,
-            gain_db,
+            **link_fields(settled, levels, values, threshold_db, outage),
+            min_rate=min_rate,  # type: ignore[arg-type]
             origin={"made_by": f"eea-bench {__version__} from_gains", "values": values},
             sharing=sharing,
             allow_unserved=allow_unserved,
-            **limits,
         )
         instance = apply_outage_policy(whole, outage)
         if instance.origin["outage"]["users"]:

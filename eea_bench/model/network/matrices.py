@@ -26,21 +26,6 @@ from eea_bench.model.network.station_arrays import StationArrays
 logger = logging.getLogger(__name__)
 
 
-def stations_and_gains(
-    gains: ArrayLike,
-    *,
-    values: str,
-    missing: float | None,
-    stations_in: str | None,
-    stations: Sequence[Station] | Deployment,
-) -> tuple[tuple[Station, ...], Floats]:
-    if not Declared(values).meaning.gives_gains:
-        raise InputError(f"values: {values} are no gains; use Instance.from_rates")
-    return stations_and_levels(
-        gains, values=values, missing=missing, stations_in=stations_in, stations=stations
-    )
-
-
 def stations_and_levels(
     gains: ArrayLike,
     *,

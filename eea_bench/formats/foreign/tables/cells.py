@@ -5,10 +5,16 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 Kind = Literal["blank", "absent", "number", "word"]
 
+UNCOMPUTED = "a formula that was never computed"
+"""What a workbook's cell holds in place of a value that nobody worked out."""
+
+_WHOLE_AS_DECIMAL = re.compile(r"\d+[.,]0+|\d[.,]\d+[eE]\+\d\d")
+_SUMMARY = re.compile(r"\s*(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
 _ABSENT = frozenset({"n/a", "#n/a", "na", "<na>", "n.a.", "null", "none", "-", "--"})
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"∞": "inf"})
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -19,6 +25,20 @@ _NUMBER_LIKE = re.compile(r"-[\d.,]|[(+]?[\d.,]+\)?-?( ?dbm?)?$")
 def tidy(cell: str) -> str:
     """A name or label without stray spaces, and with one spelling for each accent."""
     return unicodedata.normalize("NFC", " ".join(cell.split()))
+
+
+def plain_label(cell: str) -> str:
+    """`tidy`, and a whole number as such: pandas may write `1.0`, and NumPy `1.000e+00`."""
+    label = tidy(cell)
+    if _WHOLE_AS_DECIMAL.fullmatch(label):
+        number = Decimal(label.replace(",", "."))
+        return f"{number:.0f}" if number == number.to_integral_value() else label
+    return label
+
+
+def is_summary(cell: str) -> bool:
+    """Whether a row that starts so sums up the others."""
+    return bool(_SUMMARY.match(cell))
 
 
 def folded(cell: str) -> str:
@@ -68,7 +88,7 @@ class Notation:
             return "blank"
         value = self.number(cell)
         if value is None:
-            return "number" if _NUMBER_LIKE.match(_plain(cell)) else "word"
+            return "number" if _NUMBER_LIKE.match(_plain(cell)) or cell == UNCOMPUTED else "word"
         return "absent" if math.isnan(value) else "number"
 
 

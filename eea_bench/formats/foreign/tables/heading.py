@@ -10,7 +10,11 @@ from eea_bench.formats.foreign.tables.probe import COMMENT, Probe, is_comment
 from eea_bench.formats.foreign.tables.table import Table
 
 _NEGATIVE = re.compile(r"\s*[-−–]\d")
-_UNIT = re.compile(r"[\[(].*[\])]|dbm?|[mk]?w|k?m|s|-?", re.IGNORECASE)
+_MEASURE = re.compile(r"[\[(]?(in )?(dbm?|m?w|watts?|[kmg]?(bps|bit/s)(/hz)?)[\])]?", re.IGNORECASE)
+_UNIT = re.compile(
+    rf"{_MEASURE.pattern}|[\[(].*[\])]|kw|k?m|m?s|deg(rees?)?|°|id|index|n[or]\.?|#|[-–—]*",
+    re.IGNORECASE,
+)
 _MOST_TITLE_ROWS = 12
 _MOST_TITLE_CELLS = 3
 
@@ -65,7 +69,7 @@ class DataShape:
 
     def _continues_header(self, row: Probe) -> bool:
         only_words = self._count(row, "word") > 1 and not self._count(row, "number")
-        return only_words or row.marked or holds_units(row)
+        return only_words or row.marked or holds_units(row, below_header=True)
 
     def _is_title(self, row: Probe, header: Probe | None, below: list[Probe]) -> bool:
         """Such as `Gains`, or `Frequency,3.5` with a header still to come."""
@@ -83,8 +87,12 @@ class DataShape:
         return header_follows and is_first and row.filled <= _MOST_TITLE_CELLS
 
 
-def holds_units(row: Probe) -> bool:
-    return "word" in row.kinds and all(_UNIT.fullmatch(cell.strip()) for cell in row.cells)
+def holds_units(row: Probe, below_header: bool = False) -> bool:
+    """Below a header, a row with no number needs only one sure unit, or none but dashes."""
+    cells = [cell.strip() for cell in row.cells]
+    if below_header and "number" not in row.kinds and any(map(_MEASURE.fullmatch, cells)):
+        return True
+    return (below_header or "word" in row.kinds) and all(map(_UNIT.fullmatch, cells))
 
 
 def column_names(table: Table, header: Probe, width: int, data: list[Probe]) -> list[str] | None:
@@ -94,6 +102,11 @@ def column_names(table: Table, header: Probe, width: int, data: list[Probe]) -> 
         names[0] = COMMENT.sub("", names[0], count=1)
         if not names[0] and len(names) > width:
             del names[0]
+    if table.form.endswith("spaces"):
+        names = [name.rstrip(",") for name in names]
+        for at in range(len(names) - 1, 0, -1):  # `Power (dBm)` is one name.
+            if len(names) > width and names[at].startswith(("(", "[")):
+                names[at - 1 : at + 1] = [f"{names[at - 1]} {names[at]}"]
     if any(names[width:]):
         return None
     beyond = (kind for row in data for kind in row.kinds[len(names) :])

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile
 
-from eea_bench.formats.foreign.tables.cells import Notation
+from eea_bench.formats.foreign.tables.cells import UNCOMPUTED, Notation
 from eea_bench.formats.foreign.tables.heading import DataShape, column_names, holds_units
 from eea_bench.formats.foreign.tables.probe import Probe, is_comment, probe
 from eea_bench.formats.foreign.tables.table import Row, Table
 from eea_bench.model.errors import InputError, shown
 
 logger = logging.getLogger(__name__)
+
+_MOST_FOOTER_ROWS = 100
 
 
 @dataclass(frozen=True)
@@ -27,23 +29,58 @@ class Layout:
     """The first rows below the header."""
 
     def body(self) -> Iterator[Row]:
-        """The rows of data, each as wide as the table."""
+        """The rows of data, each as wide as the table, without a footer."""
         first, width = self.sample[0].number, self.width
+        below_gap = False
+        footer: list[Row] = []
         for number, cells in dropwhile(lambda row: row[0] < first, self.table.rows()):
-            if len(cells) == width and cells[0][:1].isalnum():
+            if len(cells) == width and not (below_gap or footer) and cells[0][:1].isalnum():
                 yield number, cells
             elif not any(map(str.strip, cells)):
+                below_gap = True
                 if len(cells) == width > 1:
                     logger.info("row %d is empty, and is left out", number)
-            elif not is_comment(cells, width):
-                yield number, self._fitted(number, cells)
+            elif is_comment(cells, width):
+                continue
+            elif len(footer) < _MOST_FOOTER_ROWS and self._could_be_footer(cells, below_gap):
+                footer.append((number, cells))
+            else:
+                yield from ((at, self._fitted(at, row)) for at, row in (*footer, (number, cells)))
+                below_gap, footer = False, []
+        for number, cells in footer:
+            text = shown(" ".join(filter(None, cells)))
+            logger.warning("row %d is taken as a footer, and is left out: %s", number, text)
+
+    def title(self, column: int) -> str:
+        """A column's name, or else its number."""
+        return (self.names and self.names[column]) or str(column + 1)
 
     def place(self, row: int | None, column: int) -> str:
-        name = f" ({shown(self.names[column])})" if self.names and self.names[column] else ""
+        name = self.title(column)
+        name = "" if name == str(column + 1) else f" ({shown(name)})"
         return ("" if row is None else f"row {row}, ") + f"column {column + 1}{name}"
 
     def unreadable(self, row: int, column: int, cell: str) -> InputError:
-        return InputError(f"{self.place(row, column)}: cannot read {shown(cell)} as a number")
+        cause = f"cannot read {shown(cell)} as a number"
+        if cell == UNCOMPUTED:
+            cause = (
+                f"holds {cell}. Recalculate the formulas in a spreadsheet (Ctrl+Shift+F9 in "
+                "LibreOffice) and save it again, or write values"
+            )
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+    def _could_be_footer(self, cells: list[str], below_gap: bool) -> bool:
+        """Words that do not fit the table, or that stand apart; with numbers only if both."""
+        misfit = len(cells) > self.width or (len(cells) < self.width and not self.table.trims_rows)
+        if (
+            not (misfit or below_gap)
+            or self.notation.kind(next(filter(str.strip, cells))) != "word"
+        ):
+            return False
+        numbers = (cell for cell in cells if self.notation.kind(cell) == "number")
+        if misfit and below_gap:
+            return not any(cell.lstrip().startswith("-") for cell in numbers)
+        return not any(numbers)
 
     def _fitted(self, number: int, cells: list[str]) -> list[str]:
         short = len(cells) < self.width and not self.table.trims_rows
@@ -62,6 +99,10 @@ def find_layout(
 ) -> Layout:
     """`is_header` recognises the header, where the caller knows some of its names."""
     probes = probe(table, Notation(absent_words))
+    if table.names is not None:
+        if not probes:
+            raise InputError(f"has no rows, reading it as {table.form}")
+        return Layout(table, Notation(absent_words), len(table.names), list(table.names), probes)
     header = next((row for row in probes if is_header and is_header(row.cells)), None)
     rows = [row for row in probes if header is None or row.number > header.number]
     plain = [row for row in rows if not row.marked] or rows
@@ -70,12 +111,14 @@ def find_layout(
     widths = Counter(row.width for row in (probes if table.trims_rows else typical))
     width = max(widths, key=lambda each: (table.trims_rows or widths[each], each), default=0)
     if header:
-        rows = list(dropwhile(holds_units, rows))
+        rows = list(dropwhile(lambda row: holds_units(row, below_header=True), rows))
     else:
         header, rows = DataShape.of(typical, width, table.trims_rows).split(rows)
     sample = [row for row in rows if not is_comment(row.cells, width)]
     if not typical or not sample:
         raise InputError(f"found no row of numbers, reading it as {table.form}")
+    while len(sample) > 1 and "word" in sample[-1].kinds and "number" not in sample[-1].kinds:
+        sample.pop()  # A footer says nothing of the columns.
     names = column_names(table, header, width, sample) if header else None
     for row in probes:
         if row.number < sample[0].number and not (row is header and names):

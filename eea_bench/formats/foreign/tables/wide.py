@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eea_bench.formats.foreign.tables.cells import tidy
+from eea_bench.formats.foreign.tables.cells import UNCOMPUTED, plain_label
 from eea_bench.formats.foreign.tables.layout import Layout
 from eea_bench.model.arrays import Floats
 from eea_bench.model.errors import InputError, shown
@@ -53,7 +53,9 @@ def read_grid(layout: Layout, columns: list[int], label_column: int | None = Non
             unseen = not filled.all()
         rows.append(number)
         if label_column is not None:
-            labels.append(tidy(row[label_column]))
+            if row[label_column] == UNCOMPUTED:
+                raise layout.unreadable(number, label_column, UNCOMPUTED)
+            labels.append(plain_label(row[label_column]))
     if not filled.any():
         raise InputError("the columns of values are all blank")
     matrix = np.frombuffer(values).reshape(len(rows), len(columns))

@@ -1,4 +1,4 @@
-"""Which columns of a wide table hold values, and which only say whose they are."""
+"""The columns that a flag names, and those that a wide table gives with no flag."""
 
 import logging
 import math
@@ -11,6 +11,7 @@ from eea_bench.formats.foreign.tables.cells import folded, name_key
 from eea_bench.formats.foreign.tables.heading import column_names
 from eea_bench.formats.foreign.tables.layout import Layout
 from eea_bench.formats.foreign.tables.probe import PROBED_COLUMNS
+from eea_bench.formats.importing.request import Request
 from eea_bench.formats.variable import listing
 from eea_bench.model.errors import InputError, shown
 
@@ -51,21 +52,42 @@ def _heads_labels(layout: Layout) -> bool:
     return bool(_INDEX_NAME.fullmatch(name_key(first.cells[0]))) and first.kinds[0] == "word"
 
 
-def matching_columns(layout: Layout, patterns: str) -> list[int]:
-    if layout.names is None:
-        raise InputError("--columns needs a header, and this table has none")
-    globs = [folded(each) for each in (patterns, *patterns.split(","))]
-    globs += [each.replace("[", "[[]") for each in globs]  # As in `RSS [dBm]`.
-    chosen = [
-        column
-        for column, name in enumerate(map(folded, layout.names))
-        if name and any(fnmatchcase(name, glob) for glob in globs)
-    ]
-    if not chosen:
-        raise InputError(
-            f"no column matches {shown(patterns)}; the columns are {listing(layout.names)}"
-        )
-    return chosen
+def matching_columns(layout: Layout, patterns: str, flag: str) -> list[int]:
+    """In the table's order, those that a list of names, wildcards, numbers and ranges names."""
+    if whole := _matching(layout, patterns):  # A name may hold a comma.
+        return whole
+    found = {each: _matching(layout, each) for each in patterns.split(",") if each.strip()}
+    unmatched = ", ".join(shown(each) for each, columns in found.items() if not columns)
+    if not any(found.values()):
+        raise InputError(f"{flag}: no column matches {shown(patterns)}; {known_columns(layout)}")
+    if unmatched:
+        logger.warning("%s: no column matches %s", flag, unmatched)
+    return sorted({column for columns in found.values() for column in columns})
+
+
+def _matching(layout: Layout, pattern: str) -> list[int]:
+    globs = folded(pattern), folded(pattern).replace("[", "[[]")  # As in `RSS [dBm]`.
+    names = enumerate(map(folded, layout.names or ()))
+    named = [at for at, name in names if name and any(fnmatchcase(name, each) for each in globs)]
+    numbers = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", pattern.strip())
+    if named or not numbers:
+        return named
+    first, last = int(numbers[1]), int(numbers[2] or numbers[1])
+    return list(range(first - 1, last)) if first >= 1 and last <= layout.width else []
+
+
+def known_columns(layout: Layout) -> str:
+    known = f"the columns are {listing(layout.names)}" if layout.names else "there is no header"
+    return f"{known}. Numbers from 1 to {layout.width} also serve"
+
+
+def position_columns(layout: Layout, request: Request) -> list[int]:
+    wanted = request.positions or layout.table.position_columns
+    names = wanted.split(",") if wanted else []
+    found = [at for name in names for at in matching_columns(layout, name, "--positions")]
+    if wanted and len(found) != 2:
+        raise InputError(f"--positions: expected two columns, as X,Y; got {shown(wanted)}")
+    return found
 
 
 def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
@@ -79,8 +101,8 @@ def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
         words, numbers = kinds.count("word"), kinds.count("number")
         negative = any(each and each < 0 for each in _sampled(layout, column)) if words else False
         if name and _OTHER_NAME.fullmatch(name_key(name)):
-            logger.info("%s holds no links, and is left out", layout.place(None, column))
-        elif leading and ((words > numbers and not negative) or _is_index(layout, column, name)):
+            continue
+        if leading and ((words > numbers and not negative) or _is_index(layout, column, name)):
             labels.append(column)
             values.clear()  # Only a blank margin can have come before.
         elif words and not numbers:
@@ -94,13 +116,6 @@ def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
 def _sampled(layout: Layout, column: int) -> list[float | None]:
     cells = (row.cells[column] if column < len(row.cells) else "" for row in layout.sample)
     return [layout.notation.number(cell) for cell in cells]
-
-
-def has_ids(layout: Layout, column: int) -> bool:
-    """Whether a column numbers users or stations, perhaps with repeats."""
-    numbers = set(_sampled(layout, column))
-    named = layout.names and _INDEX_NAME.fullmatch(name_key(layout.names[column]))
-    return _are_ids(list(numbers)) and bool(named or numbers & {0, 1})
 
 
 def _is_index(layout: Layout, column: int, name: str | None) -> bool:

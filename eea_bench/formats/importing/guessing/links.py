@@ -1,0 +1,181 @@
+"""Which columns hold links. Each is held against the models: those that most plainly do."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from eea_bench.formats.importing.guessing.kinds import stray_marker, usual
+from eea_bench.formats.importing.guessing.survey import Column
+from eea_bench.formats.importing.guessing.vocabulary import STRENGTHS
+from eea_bench.model.arrays import Floats
+from eea_bench.model.network.gains import MEANINGS, Declared, Meaning, likely_kinds
+
+_FEWEST_FOR_A_PATTERN = 6
+_ALSO_PLACES = ("a class", "an identifier")
+"""Roles whose words also name stations, as in `Room 4`."""
+_QUANTITY_WORDS = {"sinr": "a SINR", "setting": "a setting", "rate": "a rate"}
+
+
+@dataclass(frozen=True)
+class Objection:
+    column: Column
+    looks_like: str
+    sure: bool
+
+    def __str__(self) -> str:
+        return f"{self.column} looks like {self.looks_like}"
+
+
+@dataclass(frozen=True)
+class _Profile:
+    """A column's values, less those that mean not heard."""
+
+    column: Column
+    values: Floats
+    median: float
+    spread: float
+    whole: bool
+    """Whether all are whole and none is negative."""
+    counts: bool
+
+    @classmethod
+    def of(cls, column: Column, values: Floats) -> "_Profile":
+        low, median, high = np.sort(values)[(np.array([0.05, 0.5, 0.95]) * values.size).astype(int)]
+        whole = bool(((values % 1 == 0) & (values >= 0)).all())
+        return cls(column, values, median, high - low, whole, _counts(values))
+
+
+def objections_to(columns: Sequence[Column], declared: Declared) -> list[Objection]:
+    heard = [c.numbers[declared.heard(c.numbers) & np.isfinite(c.numbers)] for c in columns]
+    plain = (values for c, values in zip(columns, heard, strict=True) if not c.hints.role)
+    markers = [x for each in plain if (x := stray_marker(each, declared.meaning)) is not None]
+    heard = [each[~np.isin(each, markers)] for each in heard]
+    profiles = {c: _Profile.of(c, x) for c, x in zip(columns, heard, strict=True) if x.size}
+    meaning, models = _models(list(profiles.values()), declared.meaning)
+    if not models:
+        return []
+    judge, found = _Judge(meaning, models, len(columns)), []
+    for column in columns:
+        if column in profiles:
+            found.append(judge.objection(profiles[column]))
+        elif column.hints.role and column.hints.only_role:
+            found.append(Objection(column, column.hints.role, sure=False))
+    return [each for each in found if each]
+
+
+def _models(profiles: list[_Profile], meaning: Meaning) -> tuple[Meaning, list[_Profile]]:
+    """The models, and what their values seem to be, which may not be what was declared."""
+    family = STRENGTHS if meaning.gives_gains else (meaning.quantity,)
+    profiles = [each for each in profiles if each.values.any() and not _named_otherwise(each)]
+    named = [each for each in profiles if each.column.hints.quantity in family]
+    unnamed = [each for each in profiles if not each.column.hints.quantity]
+    plain = [each for each in unnamed if each.column.hints.role in (None, *_ALSO_PLACES)]
+    for pool in (named, plain, unnamed):
+        fitting = [each for each in pool if meaning.is_usual(each.median)]
+        # Beside a power in watts, a column of identifiers may look like losses.
+        outweighs = len(fitting) > len(named) and not all(each.whole for each in fitting)
+        if fitting and (pool is named or not named or outweighs):
+            return meaning, _preferred(fitting, meaning)
+    measured = [each for each in profiles if each.column.hints.quantity in ("sinr", *STRENGTHS)]
+    pool = named or measured or [each for each in profiles if not each.counts]
+    pool = [each for each in pool if not each.whole] or pool
+    kinds = Counter(
+        kind
+        for each in pool
+        for kind in likely_kinds(each.median, each.column.hints.quantity or meaning.quantity)[:1]
+    )
+    if kinds:
+        meaning = MEANINGS[max(kinds, key=lambda kind: (MEANINGS[kind].gives_gains, kinds[kind]))]
+    return meaning, _preferred([each for each in pool if meaning.is_usual(each.median)], meaning)
+
+
+def _named_otherwise(profile: _Profile) -> bool:
+    """Whether its name is nothing but another role's, such as `Distance (m)` or `cell`."""
+    hints = profile.column.hints
+    return hints.only_role or (hints.only_key and profile.whole)
+
+
+def _preferred(models: list[_Profile], meaning: Meaning) -> list[_Profile]:
+    """Of several measures of a link, that which was declared; and a cell's RSRP, not its RSSI."""
+    declared = [each for each in models if each.column.hints.quantity in (meaning.quantity, None)]
+    models = declared or models
+    if any(word in each.column.hints.words for each in models for word in ("rsrp", "rscp", "lev")):
+        return [each for each in models if "rssi" not in each.column.hints.words] or models
+    return models
+
+
+class _Judge:
+    def __init__(self, meaning: Meaning, models: list[_Profile], width: int) -> None:
+        self._meaning, self._models, self._width = meaning, {each.column for each in models}, width
+        self._quantity = models[0].column.hints.quantity
+        self._spread = float(np.median([each.spread for each in models]))
+        self._whole = sum(each.whole for each in models)
+        self._counting = sum(each.counts for each in models)
+        self._ends = Counter(x for each in models for x in {each.values.min(), each.values.max()})
+
+    def objection(self, profile: _Profile) -> Objection | None:
+        column, values, hints = profile.column, profile.values, profile.column.hints
+        is_model, pattern = column in self._models, self._pattern(profile)
+        other = hints.quantity not in (None, *STRENGTHS, self._meaning.quantity)
+        named = _QUANTITY_WORDS.get(hints.quantity or "", "another quantity") if other else None
+        named = named or hints.role or ("an identifier" if hints.only_key else None)
+        if usual(values, self._meaning).mean() < 0.5:
+            wrong_sign = self._meaning.gives_gains and profile.median * self._sign <= 0
+            sure = bool(wrong_sign or profile.whole or named)
+            span = f"no link, with values from {values.min():g} to {values.max():g}"
+            return Objection(column, named or pattern or span, sure)
+        if not is_model and hints.quantity and (other or self._quantity):
+            sure = bool(self._quantity and (other or not self._meaning.gives_gains))
+            return Objection(column, named or "another measure of the link", sure)
+        if not is_model and named and (profile.whole or named not in _ALSO_PLACES):
+            return Objection(column, named, _named_otherwise(profile) or bool(pattern))
+        return Objection(column, pattern, sure=False) if pattern and not hints.quantity else None
+
+    @property
+    def _sign(self) -> float:
+        return float(np.sign(sum(self._meaning.usual)))
+
+    def _pattern(self, profile: _Profile) -> str | None:
+        """What the values do that those of the other links do not."""
+        values, own = profile.values, profile.column in self._models
+        others = len(self._models) - own
+        if values.size < max(_FEWEST_FOR_A_PATTERN, self._width) or not others:
+            return None
+        if values.min() == values.max():
+            # A link that stays at the others' floor or cap is merely never heard, or close.
+            return "a constant" if self._ends[values[0]] == own and self._spread else None
+        if profile.counts and self._counting - own < others:
+            return "a counter or a class"
+        if (
+            profile.whole
+            and self._whole - own < others / 2 + 0.5
+            and self._whole < len(self._models)
+        ):
+            return "an identifier or a class"
+        if self._meaning.linear:
+            return None
+        if (
+            profile.spread < min(0.5, self._spread / 20)
+            and np.unique(values).size > values.size / 2
+        ):
+            return "a coordinate, since it hardly varies"
+        changes_sign = np.unique(values[values * self._sign < 0]).size > max(1, values.size / 10)
+        too_wide = self._meaning.quantity == "loss" and values.min() < 50 and profile.spread > 120
+        return (
+            "a distance or a coordinate"
+            if self._meaning.gives_gains and (changes_sign or too_wide)
+            else None
+        )
+
+
+def _counts(values: Floats) -> bool:
+    """Whether they go up in equal steps, or by ones from 0 or 1, perhaps starting again."""
+    steps = np.diff(values)
+    if values.size < 3 or values.min() < 0 or not steps.any():
+        return False
+    by_ones = (
+        values.min() <= 1 and ((steps == 0) | (steps == 1) | (values[1:] == values.min())).all()
+    )
+    return bool(by_ones or (values.size >= 8 and np.allclose(steps, steps[0], atol=0)))

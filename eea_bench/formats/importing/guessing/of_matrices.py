@@ -1,0 +1,96 @@
+"""Findings on a matrix or a stack of them: which way round it lies, and whether it is a map."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eea_bench.formats.importing.arrays import squeezed
+from eea_bench.formats.importing.guessing.findings import Changes, Findings
+from eea_bench.formats.importing.request import Request
+from eea_bench.formats.variable import describe_shape
+from eea_bench.model.network.deployment import AXES
+
+Naming = tuple[str, bool] | None
+"""What `named_as` makes of an axis's labels."""
+
+_SMALLEST_MAP = 8
+
+
+def judge_matrix(
+    sample: NDArray[Any], shape: tuple[int, int], request: Request, namings: Sequence[Naming] = ()
+) -> Findings:
+    """`namings` are those of the rows and of the columns."""
+    findings = Findings()
+    if request.best_beam or request.map:
+        return findings
+    is_map = not any(namings) and is_smooth(sample, request)
+    if len(request.files) > 1:
+        ways: list[Changes] = [{"map": True}, {"best_beam": True}]
+        is_grid = is_map or min(shape) > 64
+        return Findings(readings=(ways if is_grid else ways[::-1]) * (min(shape) > 1))
+    if request.stations_in:
+        return findings
+    if is_map:
+        findings.note("its values change smoothly both ways, like one station's radio map")
+        findings.readings.append({"map": True})
+    votes: dict[str, bool] = {}
+    for axis, naming in enumerate(namings):
+        if naming:
+            stations_in = AXES[axis if naming[0] == "stations" else 1 - axis]
+            votes[stations_in] = votes.get(stations_in, False) or naming[1]
+    if shape[0] == shape[1] > 1:
+        findings.readings += [{"stations_in": axis} for axis in (list(votes) or AXES)]
+    elif len(votes) == 1 and not request.stations and shape != (1, 1):
+        [(axis, sure)] = votes.items()
+        if axis != AXES[shape[1] < shape[0]]:
+            findings.note(
+                f"its labels put the stations in the {axis}, but that is the longer axis", sure
+            )
+            findings.readings.append({"stations_in": axis})
+    return findings
+
+
+def judge_stack(values: NDArray[Any], request: Request, from_matlab: bool) -> Findings:
+    """An array of three axes or more, which the flags may not have explained."""
+    if request.map or request.drops_in or request.best_beam:
+        return Findings()
+    shape = squeezed(values.shape, 3)
+    values, words = values.reshape(shape), describe_shape(values.shape)
+    if len(shape) > 3:
+        return Findings(readings=[{"map": True, "best_beam": True, "stations_in": None}])
+    maps: list[Changes] = [{"map": True, "stations_in": None}, {"map": True, "stations_in": "last"}]
+    smooth = [is_smooth(values[0], request), is_smooth(values[:, :, 0], request)]
+    last = smooth[1] > smooth[0] or (smooth[0] == smooth[1] and shape[2] < shape[0])
+    if 1 in shape:
+        if shape.count(1) > 1 or shape[1] == 1 or request.stations_in:
+            return Findings()
+        doubt = f"its {words} values are taken as stations and users, but may be one station's map"
+        return Findings(doubts=[doubt], readings=[maps[shape[2] == 1]])
+    drops: list[Changes] = [{"drops_in": "last"}, {"drops_in": "first"}]
+    # MATLAB's pages are most often drops. Elsewhere, a short axis is most often transmitters.
+    maps_first = any(smooth) or (not from_matlab and min(shape[0], shape[2]) < shape[1])
+    readings = [maps[last], *drops] if maps_first else [*drops, maps[last]]
+    readings.append({"best_beam": True})
+    doubt = (
+        f"the last axis of its {words} values is taken as {shape[2]} drops, but they may be maps, "
+        "or beams. If it holds antennas or subcarriers, average over it in linear power"
+    )
+    return Findings(doubts=[doubt], readings=readings)
+
+
+def is_smooth(matrix: NDArray[Any], request: Request) -> bool:
+    """Whether neighbours are far more alike than distant values, along both axes."""
+    if min(matrix.shape) < _SMALLEST_MAP:
+        return False
+    middle = matrix[tuple(slice(max(0, n // 2 - 100), n // 2 + 100) for n in matrix.shape)]
+    levels = np.where(request.declared.heard(middle), middle, np.nan).astype(np.float64)
+    with np.errstate(all="ignore"):
+        levels = np.log10(levels) if request.declared.meaning.linear else levels
+
+        def change(each: NDArray[Any], step: int) -> float:
+            changes = abs(each[step:] - each[:-step])
+            return float(np.median(known)) if (known := changes[np.isfinite(changes)]).size else 0.0
+
+        return all(change(x, 1) < 0.5 * change(x, len(x) // 3 + 1) for x in (levels, levels.T))

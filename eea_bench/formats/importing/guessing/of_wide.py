@@ -1,0 +1,122 @@
+"""Findings on a table that is read as wide: its columns, its shape, and whether it is long."""
+
+import numpy as np
+
+from eea_bench.formats.foreign.tables.table import Table
+from eea_bench.formats.importing.guessing.findings import Changes, Findings
+from eea_bench.formats.importing.guessing.keys import LongReading, long_readings, paired_readings
+from eea_bench.formats.importing.guessing.kinds import judge_columns
+from eea_bench.formats.importing.guessing.links import Objection, objections_to
+from eea_bench.formats.importing.guessing.of_matrices import judge_matrix
+from eea_bench.formats.importing.guessing.survey import Column, Survey, spelled_list, survey
+from eea_bench.formats.importing.guessing.vocabulary import named_as
+from eea_bench.formats.importing.request import Request
+from eea_bench.formats.importing.wide import BEAM, Choice, choose_columns
+
+NOT_WIDE: Changes = {"columns": None, "exclude": None, "stations_in": None}
+_MOST_LISTED, _MOST_LONG = 6, 3
+
+
+def judge_wide(table: Table, request: Request) -> Findings:
+    choice = choose_columns(table, request)
+    findings = _judge(choice, first_rows := survey(choice.layout), request)
+    # The first rows of a sorted table can mislead, so only all of it may speak against a reading.
+    if first_rows.rows is None and (findings.readings or len(choice.taken) < 3):
+        return _judge(choice, survey(choice.layout, whole=True), request)
+    return findings
+
+
+def _judge(choice: Choice, sample: Survey, request: Request) -> Findings:
+    taken = sample.among(choice.taken)
+    if not taken or request.map:
+        return judge_columns(taken, request)
+    # Columns that the user or the format has named are at most doubted.
+    is_chosen = bool(request.columns or choice.layout.table.value_column)
+    objections = objections_to(taken, request.declared)
+    objections *= len(objections) < len(taken)
+    links = [each for each in taken if all(each is not found.column for found in objections)]
+    long = [] if is_chosen and len(links) > 1 else _long_readings(links, sample.besides(links))
+    if long and not long[0].crosses and request.stations_in == "rows":
+        long = []
+    as_long = _as_long(long, len(links), may_refuse=not is_chosen)
+    if as_long.faults:
+        return as_long & judge_columns([value for _, value in long[0].pairs], request)
+    as_wide = _leaving_out(objections, links, choice, request, may_refuse=not is_chosen)
+    as_wide &= _judge_shape(choice, sample, links, request)
+    either = (
+        as_long | as_wide if long and long[0].crosses and len(links) == 1 else as_wide | as_long
+    )
+    return either & judge_columns(links, request)
+
+
+def _long_readings(links: list[Column], others: list[Column]) -> list[LongReading]:
+    if len(links) == 1:
+        return long_readings(links[0], others)
+    if pairs := paired_readings(links, others):
+        return pairs
+    # With several values in a row, only named stations that users share speak for a long table.
+    found = [each for link in links[:2] for each in long_readings(link, others)[:1]]
+    return [each for each in found if each.is_tidy and each.is_named]
+
+
+def _as_long(long: list[LongReading], values_in_a_row: int, may_refuse: bool) -> Findings:
+    findings = Findings(readings=[NOT_WIDE | {"long": each.flags} for each in long[:_MOST_LONG]])
+    if long and len(long[0].pairs) > 1:
+        findings.note(
+            "this looks like serving and neighbour cells, in pairs of columns", may_refuse
+        )
+    elif long:
+        sure = values_in_a_row == 1 and (long[0].is_named or long[0].is_tidy)
+        flag = f"--long {long[0].flags[0]!r}"
+        findings.note(
+            f"this looks like a long table, with a row for each link ({flag})", sure and may_refuse
+        )
+    return findings
+
+
+def _leaving_out(
+    objections: list[Objection],
+    links: list[Column],
+    choice: Choice,
+    request: Request,
+    may_refuse: bool,
+) -> Findings:
+    findings = Findings()
+    if not objections:
+        return findings
+    listed = sorted(objections, key=lambda each: not each.sure)[:_MOST_LISTED]
+    more = f"; and {len(objections) - len(listed)} more" * (len(listed) < len(objections))
+    sure = listed[0].sure and may_refuse
+    advice = ". Name the links with --columns, or the others with --exclude" * sure
+    findings.note(
+        f"not every column holds links: {'; '.join(map(str, listed))}{more}{advice}", sure
+    )
+    for only_sure in (False, True):
+        dropped = [each.column for each in objections if each.sure or not only_sure]
+        kept = [*links, *(each.column for each in objections if each.column not in dropped)]
+        if len(kept) <= len(dropped) == len(choice.taken) - len(kept):
+            findings.readings.append({"columns": spelled_list(sorted(kept, key=lambda c: c.at))})
+        elif dropped:
+            excluded = filter(None, [request.exclude, spelled_list(dropped)])
+            findings.readings.append({"exclude": ",".join(excluded)})
+    return findings
+
+
+def _judge_shape(choice: Choice, sample: Survey, links: list[Column], request: Request) -> Findings:
+    names = [each.name for each in links]
+    if len(links) == 1:
+        return Findings(one_station=True)
+    if not request.best_beam and all(map(BEAM.search, names)):
+        return Findings(
+            doubts=["the columns look like beams, and each is taken as a station"],
+            readings=[{"best_beam": True}],
+        )
+    label = sample.columns.get(-1 if choice.label is None else choice.label)
+    namings = named_as(label.cells if label else ()), named_as(names)
+    matrix = np.column_stack([each.numbers for each in links])
+    width = len(choice.taken) - len(sample.among(choice.taken)) + len(links)
+    rows = sample.rows
+    if rows is None:  # Counting them is worth a pass only where it could turn the table round.
+        could_turn = len(matrix) <= width and not request.stations_in
+        rows = sum(1 for _ in choice.layout.body()) if could_turn else max(len(matrix), width + 1)
+    return judge_matrix(matrix, (rows, width), request, namings)

@@ -1,0 +1,208 @@
+"""Tables with a row for each measurement: a user, a station and a value, or several such."""
+
+import logging
+import math
+from array import array
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eea_bench.formats.foreign.tables.cells import UNCOMPUTED, is_summary, plain_label
+from eea_bench.formats.foreign.tables.layout import Layout
+from eea_bench.formats.foreign.tables.table import Row, Table
+from eea_bench.formats.importing.columns import position_columns
+from eea_bench.formats.importing.positions import in_metres
+from eea_bench.formats.importing.readings import Readings
+from eea_bench.formats.importing.request import Request
+from eea_bench.formats.importing.slots import FILE, ROW, Slot, find_slots
+from eea_bench.formats.instance_file import name_from
+from eea_bench.model.errors import InputError, shown
+from eea_bench.model.network.fields import MAX_GAINS
+
+logger = logging.getLogger(__name__)
+
+_BATCH_ROWS = 200
+
+Key = str | tuple[str, ...]
+"""The cell that names a user or a station, or the several that do so together."""
+
+
+class Numbering(dict[Key, int]):
+    """Numbers for labels, in order of first appearance. A blank gets −1."""
+
+    def __init__(self) -> None:
+        self.labels: list[str] = []
+        self._by_key: dict[Key, int] = {}
+
+    def __missing__(self, cells: Key) -> int:
+        parts = [plain_label(cell) for cell in _cells(cells)]
+        if UNCOMPUTED in parts:
+            raise InputError(f"a user or a station is named by {UNCOMPUTED}")
+        # Text in the wrong code page is still distinct, but may not be once its case is folded.
+        key, label = tuple(p.lower() if p.isascii() else p for p in parts), "/".join(parts)
+        number = self._by_key.setdefault(key, len(self.labels)) if all(parts) else -1
+        if number == len(self.labels):
+            self.labels.append(label)
+        elif number >= 0 and label != self.labels[number]:
+            logger.warning("%s is taken to be %s", shown(label), shown(self.labels[number]))
+        self[cells] = number
+        return number
+
+
+def _cells(key: Key) -> tuple[str, ...]:
+    return (key,) if isinstance(key, str) else key
+
+
+@dataclass
+class LongReader:
+    """Gathers the measurements of one table, or of several with the same users and stations."""
+
+    request: Request
+    users: Numbering = field(default_factory=Numbering)
+    stations: Numbering = field(default_factory=Numbering)
+    _found: dict[str, Any] = field(
+        default_factory=lambda: {
+            name: array("d" if name == "value" else "i")
+            for name in ("user", "station", "value", "row", "column")
+        }
+    )
+    _starts: list[int] = field(default_factory=list)
+    _tables: list[tuple[Path, Layout, list[Slot]]] = field(default_factory=list)
+    _positions: dict[int, list[float | None]] = field(default_factory=dict)
+    _left_out: Counter[str] = field(default_factory=Counter)
+
+    def add(self, path: Path, table: Table) -> None:
+        layout, slots = find_slots(table, self.request)
+        self._starts.append(len(self._found["value"]))
+        self._tables.append((path, layout, slots))
+        body = layout.body()
+        while batch := list(islice(body, _BATCH_ROWS)):
+            self._add_rows(batch)
+            if len(self._found["value"]) > MAX_GAINS:
+                raise InputError(f"has more than the limit of {MAX_GAINS:,} measurements")
+        named, station = layout.names or (), slots[0].station[0]
+        if named and not table.names and station >= 0 and named[station] in self.stations:
+            first = shown(named[slots[0].value])  # What was taken for a header is a row.
+            raise InputError(f"cannot read {first}, the first value, as a number")
+
+    def _add_rows(self, batch: list[Row]) -> None:
+        path, layout, slots = self._tables[-1]
+        numbers, rows = zip(*batch, strict=True)
+        by_column: dict[int, Sequence[str]] = dict(enumerate(zip(*rows, strict=True)))
+        by_column[FILE] = [name_from(path.stem)] * len(rows)
+        if any(ROW in slot.user for slot in slots):
+            prefix = f"{by_column[FILE][0]} " * (len(self.request.files) > 1)
+            by_column[ROW] = [f"{prefix}row {number}" for number in numbers]
+
+        def keys(columns: Sequence[int]) -> Sequence[Key]:
+            parts = [by_column[at] for at in columns]
+            return parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
+
+        def in_turn(lists: list[Sequence[Any]]) -> Sequence[Any]:
+            return lists[0] if len(lists) == 1 else list(chain(*zip(*lists, strict=True)))
+
+        found = {
+            "user": in_turn([keys(slot.user) for slot in slots]),
+            "station": in_turn([keys(slot.station) for slot in slots]),
+            "value": layout.notation.numbers(in_turn([by_column[slot.value] for slot in slots])),
+            "row": in_turn([range(len(rows))] * len(slots)),
+            "column": [slot.value for slot in slots] * len(rows),
+        }
+        values: Any = found["value"]
+        if len(slots) > 1 or None in values or math.isnan(sum(values)) or not self._named(found):
+            each_one = enumerate(zip(*found.values(), strict=True))
+            kept = [
+                at
+                for at, (user, station, value, row, _) in each_one
+                if self._is_measurement(user, station, value, batch[row], slots[at % len(slots)])
+            ]
+            found = {name: [each[at] for at in kept] for name, each in found.items()}
+        found["user"] = list(map(self.users.__getitem__, found["user"]))
+        found["station"] = list(map(self.stations.__getitem__, found["station"]))
+        if positions := position_columns(layout, self.request):
+            for user, row in zip(found["user"], found["row"], strict=True):
+                if user not in self._positions:
+                    self._positions[user] = [
+                        layout.notation.number(rows[row][at]) for at in positions
+                    ]
+        found["row"] = [numbers[row] for row in found["row"]]
+        for name, each in found.items():
+            self._found[name].extend(each)
+
+    def _named(self, found: dict[str, Sequence[Any]]) -> bool:
+        """Whether every user and station is named, at the speed of sets."""
+        distinct = {*found["user"], *found["station"]}
+        return all(cell.strip() for key in distinct for cell in _cells(key))
+
+    def _is_measurement(
+        self, user: Key, station: Key, value: float | None, row: Row, slot: Slot
+    ) -> bool:
+        (_, layout, slots), (number, cells) = self._tables[-1], row
+        in_pairs = len(slots) > 1
+        blanks = ("blank", "absent") if in_pairs else ("blank",)
+        unnamed = [
+            at
+            for at, cell in zip(
+                (*slot.user, *slot.station), _cells(user) + _cells(station), strict=True
+            )
+            if layout.notation.kind(cell) in blanks
+        ]
+        if value is None:
+            is_header = layout.names and cells[slot.value].strip() == layout.names[slot.value]
+            if not is_header and sum(bool(cell.strip()) for cell in cells) > 1:
+                raise layout.unreadable(number, slot.value, cells[slot.value])
+        elif math.isnan(value) or (in_pairs and value in self.request.declared.missing):
+            if in_pairs:  # Most rows have fewer neighbours than columns for them.
+                return False
+            if not unnamed and not is_summary(cells[0]):
+                return True
+        elif not unnamed:
+            return True
+        elif in_pairs:
+            self._left_out["values name no user or no station"] += 1
+            return False
+        elif not is_summary(cells[0]):
+            place = layout.place(number, unnamed[0])
+            raise InputError(f"{place}: is blank, but each value needs a user and a station")
+        self._left_out["rows hold no measurement"] += 1
+        return False
+
+    def readings(self) -> Readings:
+        for what, count in self._left_out.items():
+            level = logging.WARNING if what.startswith("values") else logging.INFO
+            logger.log(level, "%s %s, and are left out", f"{count:,}", what)
+        user, station, values, rows, value_columns = map(np.asarray, self._found.values())
+        _, layout, slots = self._tables[0]
+        positions = position_columns(layout, self.request)
+        uses = dict.fromkeys(positions, "positions")
+        for slot in slots:
+            uses |= dict.fromkeys(slot.user, "user") | dict.fromkeys(slot.station, "station")
+            uses[slot.value] = "value"
+
+        def place(index: tuple[int, ...]) -> str:
+            path, its_layout, _ = self._tables[bisect_right(self._starts, index[0]) - 1]
+            where = its_layout.place(int(rows[index]), int(value_columns[index]))
+            return where if len(self._tables) == 1 else f"{path}: {where}"
+
+        pairs = np.array(list(self._positions.values()), dtype=np.float64)
+        return Readings(
+            values=values,
+            shape=(len(self.stations.labels), len(self.users.labels)),
+            listed=(station, user),
+            place=place,
+            about=f"{layout.table.form}, {values.size:,} measurements",
+            orientation="a column of a long table, in order of first appearance",
+            station_labels=self.stations.labels,
+            user_labels=self.users.labels,
+            positions_m=in_metres(pairs, [layout.title(at) for at in positions])
+            if pairs.size
+            else None,
+            taken=[f"{layout.title(at)} ({uses[at]})" for at in sorted(uses) if at >= 0],
+            left_out=[layout.title(at) for at in range(layout.width) if at not in uses],
+        )
