@@ -47,7 +47,7 @@ def only_match(path: Path) -> Path:
 
 
 def load(path: str | os.PathLike[str]) -> Instance:
-    """Read an instance file. Raises InputError, with the file, the field and the cause."""
+    """Read the instance file at `path`. Raises InputError, with the field and the cause."""
     return read_instance(only_match(resolve(path)))
 
 

@@ -44,6 +44,12 @@ FORMS = {
     "truth.csv": table(MATRIX.astype(bool)),
     "pairs.csv": table([["user", "station"], *([k, ANSWER[k]] for k in SHUFFLED)]),
     "bare-pairs.csv": table([k + 1, ANSWER[k]] for k in SHUFFLED),
+    "savetxt-pairs.csv": lambda path: np.savetxt(
+        path, [(k, ANSWER[k]) for k in SHUFFLED], delimiter=",", header="user,station", comments=""
+    ),
+    "savetxt-marked.txt": lambda path: np.savetxt(
+        path, [(k, ANSWER[k]) for k in SHUFFLED], header="user station"
+    ),
     "series.csv": table([["", 0], *enumerate(ANSWER)]),
     "frame.csv": table([["", *range(5)], *([n, *row] for n, row in enumerate(MATRIX))]),
     "labelled.csv": table([["station", *"abcde"], *([n, *row] for n, row in enumerate(MATRIX))]),
@@ -71,6 +77,12 @@ def test_the_other_numbering_is_refused_until_it_is_declared(cli, tmp_path, name
     done = cli("check", "net.json", name)
     assert done.status == 2 and f"--numbered-from {first}" in done.err
     assert checked(cli, "net.json", name, "--numbered-from", first)[0]["value"] == VALUE
+
+
+@pytest.mark.parametrize("units", [["-", "-"], ["[-]", "[-]"], ["id", "index"], ["#", "#"]])
+def test_a_row_of_units_is_passed_over(cli, tmp_path, units):
+    table([["user", "station"], units, *enumerate(ANSWER)])(tmp_path / "a.csv")
+    assert checked(cli, "net.json", "a.csv")[0]["value"] == VALUE
 
 
 def test_a_numbering_in_doubt_is_said(cli, tmp_path):

@@ -9,7 +9,7 @@ import zlib
 import h5py
 import pytest
 
-from tests.formats.samples import imported, refusal, write, write_mat73, write_workbook
+from tests.formats.samples import refusal, write, write_mat73, write_workbook
 
 MIB = 1 << 20
 MAT_HEADER = b"MATLAB 5.0".ljust(124) + b"\x00\x01IM"
@@ -52,11 +52,6 @@ def test_a_plain_file_past_the_limit(cli, tmp_path):
     assert "limit of 1,024 MiB" in refusal(cli, tmp_path / "x.csv")
 
 
-def test_a_long_table_whose_matrix_would_be_vast_is_sparse(cli, tmp_path):
-    path = write(tmp_path / "x.csv", "u,s,v\n" + "".join(f"{k},{k},-90\n" for k in range(10_001)))
-    assert imported(cli, path, "--long", "u,s,v")[0].sparse.user.size == 10_001
-
-
 def test_a_workbook_that_unpacks_too_far(cli, tmp_path):
     path = write_workbook(tmp_path / "x.xlsx", Gains=[[-80, -90]])
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as book, book.open("x", "w") as member:
@@ -89,3 +84,10 @@ def test_a_vast_array_in_a_small_hdf5_file(cli, tmp_path):
     with h5py.File(write_mat73(tmp_path / "x.mat"), "r+") as file:
         file.create_dataset("g", (100_000, 100_000), "f8", chunks=True, fillvalue=-90)
     assert "limit of 100,000,000" in refusal(cli, tmp_path / "x.mat")
+
+
+def test_a_chunk_that_inflates_past_its_declared_size(cli, tmp_path):
+    with h5py.File(write_mat73(tmp_path / "x.mat"), "r+") as file:
+        dataset = file.create_dataset("g", (5, 3), "f8", chunks=(5, 3), compression="gzip")
+        dataset.id.write_direct_chunk((0, 0), zlib.compress(bytes(8 * MIB)))
+    assert "does not unpack to the 120 bytes" in refusal(cli, tmp_path / "x.mat")

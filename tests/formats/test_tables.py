@@ -66,6 +66,7 @@ WIDE_FORMS = {
     "coordinates": text(
         [*row, *extra] for row, extra in zip(labelled(), ["xy", *[(-3, 4)] * 5], strict=True)
     ),
+    "footer": CLEAN + "\nExported Measurements\n",
     "total": CLEAN + "Total,-526.5,-415.75,-520.25\n",
     **{word: text(cells(absent=word)) for word in ("NaN", "-Inf", "N/A", "#N/A", "null", "-")},
 }
@@ -78,6 +79,12 @@ LONG_FORMS = {
     "reordered": text([gain, "x y", station, user] for user, station, gain in long_rows()),
     "blank-for-not-heard": LONG + "u2,BS2,\n",
     "separators-in-a-column": LONG.replace("\n", ",a;b|c\n"),
+    "units-row": LONG.replace("\n", "\nname,cell no,dB\n", 1),
+    "blank-rows": LONG.replace("\n", "\n\n,,\n"),
+    "footer": LONG + "\nExported by a tool, version 3\nC:\\logs\\walk.csv\n",
+    "padded-footer": LONG + ",,\nEnd of export,,\n",
+    "total": LONG + "Average,,-104.5\n",
+    "joined-logs": text([*long_rows()[:6], long_rows()[0], *long_rows()[6:]]),
     "stray-spaces": LONG.replace("u3,BS2", " u3 ,bs2 "),
 }
 

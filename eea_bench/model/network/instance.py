@@ -98,10 +98,19 @@ class Instance:
     ) -> "Instance":
         """An instance from a matrix. The arguments mean what the flags of `import` do.
 
-        `values` is `gain-db`, `loss-db`, `gain-linear`, `received-dbm`, `received-w` or
-        `received-mw`; `sinr-db`, `sinr-linear` and `rate` give an instance of rates. NaN, −inf and
-        `missing` mean not heard. `stations` takes the place of `macros` and the nine settings
-        after it.
+        `values` says what `gains` holds: `gain-db`, `loss-db`, `gain-linear`, `received-dbm`,
+        `received-w` or `received-mw`; `sinr-db`, `sinr-linear` and `rate` give an instance of
+        rates. NaN, −inf and the number `missing` mean not heard. `stations_in` is `rows` or
+        `columns`, by default the shorter axis.
+
+        The first `macros` stations are macros, with the transmit power `macro_dbm`, `antennas` and
+        `streams`; the others are picos with `pico_dbm`. `noise_dbm` is the noise power.
+        `macro_max_users` and `pico_max_users` are quotas, and `macro_sleep_w` and `pico_sleep_w`
+        what an idle station draws. `stations`, a Station for each, takes the place of all these.
+
+        `threshold_db` is the least SINR, for all users or for each, or None. `outage` says what
+        becomes of users with no permitted link: `drop`, `relax` or `keep`. `name`, `min_rate`,
+        `sharing` and `allow_unserved` are the fields of those names.
         """
         deployment = Deployment(
             macros=macros,

@@ -78,13 +78,12 @@ def paired_readings(links: Sequence[Column], others: Sequence[Column]) -> list[L
     named = _named_stations(labels)
     by_rest = {each.hints.rest: each for each in reversed(named)}
     ways = [[(by_rest[c.hints.rest], c) for c in links if c.hints.rest in by_rest]]
-    beside = {each.at: each for each in labels if each in named or not each.name}
+    beside = {each.at: each for each in labels if each.hints.role in _NAMING_ROLES}
     for step in (-1, 1, -len(links), len(links)):
         if all(link.at + step in beside for link in links):
             ways.append([(beside[link.at + step], link) for link in links])
     pairs = max((way for way in ways if len(dict(way)) == len(way)), key=len, default=[])
-    # Where each column keeps to one station, the table is a wide one.
-    if len(pairs) < 2 or all(len(set(station.cells) - {""}) < 2 for station, _ in pairs):
+    if len(pairs) < 2 or not _are_slots(pairs):
         return []
     rows, slots = Rows([link for _, link in pairs]), [((key,), link) for key, link in pairs]
     free = [c for c in others if c.hints.station_rank is None and c not in dict(pairs)]
@@ -93,6 +92,14 @@ def paired_readings(links: Sequence[Column], others: Sequence[Column]) -> list[L
         LongReading(user, slots, repeats=rows.distinct(*user) < rows.distinct()) for user in users
     )
     return sorted(found, key=lambda each: each.repeats)
+
+
+def _are_slots(pairs: Sequence[tuple[Column, Column]]) -> bool:
+    """Whether the columns' stations change from row to row, and differ within a row."""
+    heard = [np.where(np.isfinite(link.numbers), station.cells, "") for station, link in pairs]
+    by_row = [[cell for cell in row if cell.strip("-0 ")] for row in zip(*heard, strict=True)]
+    differing = sum(len(set(row)) == len(row) for row in by_row)
+    return differing > len(by_row) / 2 and any(len(set(each) - {""}) > 1 for each in heard)
 
 
 def with_parents(key: Key, others: Sequence[Column], rows: Rows) -> Key:

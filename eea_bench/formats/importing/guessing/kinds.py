@@ -92,7 +92,7 @@ def _named_kinds(name: str, fitting: list[str]) -> list[str]:
     )
     if (quantity, unit) == ("power", "db"):  # Relative to the transmitter, or short for dBm.
         alike = STRENGTHS
-    elif unit == "dbm" or (unit in ("w", "mw") and quantity in STRENGTHS):
+    elif unit == "dbm" or (unit in ("w", "mw") and quantity in (None, *STRENGTHS)):
         alike = ("power",)
     named = [kind for kind in fitting if MEANINGS[kind].quantity in alike]
     return [kind for kind in named if kind in _BY_UNIT.get(unit or "", named)]

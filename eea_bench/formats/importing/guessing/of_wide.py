@@ -12,6 +12,7 @@ from eea_bench.formats.importing.guessing.survey import Column, Survey, spelled_
 from eea_bench.formats.importing.guessing.vocabulary import named_as
 from eea_bench.formats.importing.request import Request
 from eea_bench.formats.importing.wide import BEAM, Choice, choose_columns
+from eea_bench.model.arrays import Floats
 
 NOT_WIDE: Changes = {"columns": None, "exclude": None, "stations_in": None}
 _MOST_LISTED, _MOST_LONG = 6, 3
@@ -114,9 +115,19 @@ def _judge_shape(choice: Choice, sample: Survey, links: list[Column], request: R
     label = sample.columns.get(-1 if choice.label is None else choice.label)
     namings = named_as(label.cells if label else ()), named_as(names)
     matrix = np.column_stack([each.numbers for each in links])
+    if _are_ranks(matrix):
+        return Findings(doubts=["every row is sorted, as if its columns were ranks, not stations"])
     width = len(choice.taken) - len(sample.among(choice.taken)) + len(links)
     rows = sample.rows
     if rows is None:  # Counting them is worth a pass only where it could turn the table round.
         could_turn = len(matrix) <= width and not request.stations_in
         rows = sum(1 for _ in choice.layout.body()) if could_turn else max(len(matrix), width + 1)
     return judge_matrix(matrix, (rows, width), request, namings)
+
+
+def _are_ranks(matrix: Floats) -> bool:
+    """Whether each row falls, though the columns' values overlap."""
+    rows, columns = matrix.shape
+    if not 3 <= columns <= rows / 4 or (np.diff(matrix) > 0).any():
+        return False
+    return bool((np.fmin.reduce(matrix)[:-1] < np.fmax.reduce(matrix)[1:]).all())
