@@ -146,6 +146,6 @@ def _drawn(ax: Axes | None, draw: Callable[[Axes], None], analysis: Analysis | N
         ax = pyplot.figure(layout="constrained").add_subplot()
     draw(ax)
     if ax.get_legend_handles_labels()[1]:
-        ax.legend()
+        ax.legend(fontsize="small")
     stamp(ax, figure_warning(analysis) if analysis else "")
     return ax

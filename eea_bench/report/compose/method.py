@@ -105,11 +105,8 @@ def _formula(goal: Objective) -> Typeset:
 
 
 def _gap_formula(goal: Objective) -> Typeset:
-    sign = " (both negative, as costs)" * goal.is_cost
     users = " with $K$ users" * ("K" in goal.gap_latex)
-    return _between_dollars(
-        f": ${goal.gap_latex}$ for a value $z$ and the reference $z^*${sign}{users}."
-    )
+    return _between_dollars(f": ${goal.gap_latex}$ for a value $z$ and the reference $z^*${users}.")
 
 
 def _between_dollars(text: str) -> Typeset:

@@ -122,7 +122,7 @@ def _kinds_of_reference(references: Sequence[Reference]) -> Iterator[str]:
         ),
         " there is no bound, so the true gap is unknown: it is at least (≥) the gap to the best "
         "known value. Add the solver exact to measure it.": sum(not e.bound for e in feasible),
-        " no answer is feasible, so no solver is charged, and it enters no mean.": sum(
+        " no answer is feasible; such an instance charges no solver, and enters no mean.": sum(
             each.infeasible for each in references
         ),
         " no feasible answer is known and there may be none, so no solver is charged a gap.": sum(
@@ -153,5 +153,6 @@ def checks(analysis: Analysis) -> str:
 def first_infeasible(analysis: Analysis) -> Iterator[Paragraph]:
     for name, reference in zip(analysis.results.names, analysis.references, strict=True):
         if reference.bound and reference.infeasible:
-            yield Paragraph(f"{name} is infeasible: {shortened(reference.bound.reason)}")
+            reason = shortened(reference.bound.reason).rstrip(".") or "no reason is given"
+            yield Paragraph(f"{name} is infeasible: {reason}.")
             return

@@ -23,12 +23,11 @@ def brief(analysis: Analysis, every: Sequence[Curves] = ()) -> Iterator[Block]:
     if not analysis.results.instances:
         return
     yield opening.scope(analysis)
+    yield from opening.first_infeasible(analysis)
     if analysis.outcomes.solvable.any():
         yield summary.gap_table(analysis, brief=True)
         yield from opening.skips(analysis)
         yield from summary.metric_tables(analysis)
-    else:
-        yield from opening.first_infeasible(analysis)
     if analysis.grid and every and len(analysis.grid.rows) <= _MOST_POINTS_IN_BRIEF:
         table = sweep.curve_table(analysis, analysis.grid, every[0])
         yield from (Paragraph(f"{table.caption}:"), table)

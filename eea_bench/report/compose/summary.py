@@ -113,6 +113,8 @@ def metric_tables(analysis: Analysis) -> Iterator[Table]:
     if len(analysis.results.goals) == 1 and (value := analysis.quantities.get("value")):
         repeated = any(analysis.quantities[name].label == value.label for name in service + power)
         service = ["value"] * (not repeated) + service
+    if power and service == ["network_ee"]:
+        service, power = [], power + service
     units = sorted({each.rate_unit or "an unstated unit" for each in analysis.results.instances})
     mixed = f"Rates are in {series(units)}, so none is averaged; runs.csv has each run's."
     if service:

@@ -124,7 +124,9 @@ def _cell(metric: str, each: Mean) -> str:
         margin = percent(each.margin / 100) if each.margin > 0 else margin
     else:
         text = number(each.mean, 2 if metric in RUNTIMES else 4)
-        margin = number(each.margin, 2) if each.margin > 1e-12 * abs(each.mean) else margin
+        if each.margin > 1e-12 * abs(each.mean):
+            aligned = f"{each.margin:.{len(text.partition('.')[2])}f}"
+            margin = aligned if float(aligned) and "e" not in text else number(each.margin, 2)
     counts = {
         marks.VIOLATING: each.violating,
         marks.UNANSWERED: each.unanswered,

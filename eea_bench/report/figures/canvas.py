@@ -46,6 +46,7 @@ _STYLE: dict[str, Any] = {
     "legend.labelspacing": 0.25,
     "legend.borderpad": 0.1,
     "text.parse_math": False,  # A dollar in a user's name is a dollar.
+    "mathtext.fontset": "stix",
     "pdf.fonttype": 42,  # TrueType: IEEE refuses Type 3.
     "svg.hashsalt": "eea-bench",
 }

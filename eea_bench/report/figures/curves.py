@@ -44,7 +44,7 @@ def plot_curve(axes: Axes, analysis: Analysis, grid: Grid, curves: Curves, value
     plot_nested(axes, points, joined=True)
     axes.set(xlabel=label(grid.x.title, 70), ylabel=two_lines(_y_title(analysis, curves), 38))
     if grid.series:
-        axes.set_title(_series_title(grid.series, value, 60))
+        _set_title(axes, grid.series, value, 60)
     _entries(axes, analysis, curves)
 
 
@@ -68,7 +68,7 @@ def draw_panels(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence
                 _x_axis(axes, grid.x, indices.size)
                 axes.tick_params(labelleft=place == 0, labelbottom=level == len(panels) - 1)
                 if grid.series and level == 0:
-                    axes.set_title(_series_title(grid.series, value, 60 // indices.size))
+                    _set_title(axes, grid.series, value, 60 // indices.size)
                 if place == 0:
                     title = _y_title(analysis, curves, beside=panels[0] if level else None)
                     axes.set_ylabel(two_lines(title, 14 if level else 34 if bands == 1 else 22))
@@ -175,14 +175,15 @@ def _note(analysis: Analysis, curves: Curves, each: Standing, means: Sequence[Me
     return " (failures as 0)" * (failed and curves.name in analysis.quantities)
 
 
-def _series_title(axis: WordedAxis, value: Value, longest: int) -> str:
+def _set_title(axes: Axes, axis: WordedAxis, value: Value, longest: int) -> None:
     text = _tick(value) + f" {axis.unit}" * bool(axis.unit and value is not None)
-    if axis.symbol:
-        return label(f"{axis.symbol} = {text}", longest)
     meaning = label(capitalised(axis.meaning), 2 * longest)
-    if len(meaning) + len(text) + 2 <= longest:
-        return f"{meaning}: {label(text)}"
-    return f"{two_lines(meaning, longest + 2)}\n{label(text, longest)}"
+    if len(axis.symbol) == 1 and axis.symbol.isalpha() and "$" not in text:
+        axes.set_title(f"${axis.symbol}$ = {label(text, longest)}", parse_math=True)
+    elif len(meaning) + len(text) + 2 <= longest:
+        axes.set_title(f"{meaning}: {label(text)}")
+    else:
+        axes.set_title(f"{two_lines(meaning, longest + 2)}\n{label(text, longest)}")
 
 
 def _tick(value: Value) -> str:

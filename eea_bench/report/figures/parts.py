@@ -106,16 +106,17 @@ def _fits(texts: Sequence[str], across: int, handle_length: float) -> bool:
 
 def plain_log_ticks(axis: Axis) -> None:
     """Decimal labels, since the usual powers of ten need the mathematics that is switched off."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8))
+    decades = LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8)
+    axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]) if high < 6 * low else decades)
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: _decimal(value)))
 
 
 def _decimal(value: float) -> str:
-    if 0.9e-4 < value < 1.1e5:
+    if value <= 0 or 0.9e-4 < value < 1.1e5:
         return np.format_float_positional(value, 3, fractional=False, trim="-")
     digits, _, power = np.format_float_scientific(value, 2, trim="-").partition("e")
     raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -10,16 +10,19 @@ from eea_bench.report.render.latex_text import escape, width_pt, wrap
 
 # IEEEtran's column and page, and the space between a table's columns.
 _COLUMN_PT, _PAGE_PT, _PADDING_PT = 252, 516, 8
-_WIDEST_CELLS_PT = (160, 130, 100)
+_WIDEST_CELLS_PT = (160, 130, 100, 80)
+_STEP_PT = 2
 _MOST_LINES = 50
 
 
 def latex_table(table: Table) -> str:
     """One float if it fits a page; else several, each of which repeats the leading columns."""
+    table = replace(table, header=[_with_unit_whole(title) for title in table.header])
     for widest_pt in _WIDEST_CELLS_PT:
         widths = _widths_pt(table, widest_pt)
         if _total_pt(widths) <= _PAGE_PT:
             break
+    widths = _with_room_for_titles(table, widths)
     parts = [
         (part, [widths[each] for each in columns])
         for columns in table.column_groups(
@@ -40,9 +43,26 @@ def latex_paragraph(paragraph: Paragraph) -> str:
 def _widths_pt(table: Table, widest_pt: float) -> list[float]:
     """A title breaks between its words; a cell breaks only if it is wider than `widest_pt`."""
     columns = (
-        [*title.split(), *(row[i] for row in table.rows)] for i, title in enumerate(table.header)
+        [*title.split(" "), *(row[i] for row in table.rows)] for i, title in enumerate(table.header)
     )
     return [min(max(map(width_pt, texts), default=0), widest_pt) for texts in columns]
+
+
+def _with_unit_whole(title: str) -> str:
+    return re.sub(
+        r"\([^()]{,14}\)$", lambda unit: unit[0].replace(" ", "\N{NO-BREAK SPACE}"), title
+    )
+
+
+def _with_room_for_titles(table: Table, widths: Sequence[float]) -> list[float]:
+    """The tallest titles get wider columns, as far as the table keeps to its column or page."""
+    widths = list(widths)
+    room_pt = _COLUMN_PT if _total_pt(widths) <= _COLUMN_PT else _PAGE_PT
+    while True:
+        heights = [len(wrap(*each)) for each in zip(table.header, widths, strict=True)]
+        if max(heights) <= 2 or _total_pt(widths) + _STEP_PT > room_pt:
+            return widths
+        widths[heights.index(max(heights))] += _STEP_PT
 
 
 def _total_pt(widths: Sequence[float]) -> float:

@@ -68,7 +68,7 @@ def _character_pt(character: str) -> float:
     if "U+" in _character(character):
         return 42
     for characters, points in (
-        (" .,:;'!|/ijlt", 2.3),
+        (" \N{NO-BREAK SPACE}.,:;'!|/ijlt", 2.3),
         ("()[]-frI", 2.8),
         ("mwMW%@&—…ÆŒæœ±≥≤×−", 8),
     ):
