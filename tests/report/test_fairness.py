@@ -127,3 +127,9 @@ def test_each_mark_has_one_meaning(tmp_path):
     )
     assert written.table("a")[0]["a"].endswith("‡¶")
     assert set(re.findall(r"§ (\w+ \w+ \w+)", written.text)) == {"Over its feasible"}
+
+
+def test_an_unchecked_bound_does_not_stretch_a_checked_one(tmp_path):
+    records = [run(0, "bnb", 1.0, bound=1 + 1.6e-6, bound_checked=True)]
+    row = reported(tmp_path, [*records, run(0, "mine", 1.0, bound=1 + 0.8e-6)]).csv("runs")["bnb"]
+    assert (row["reference_checked"], row["reference_on_trust"]) == ("false", "true")

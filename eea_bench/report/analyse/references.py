@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP
 from eea_bench.report.load.run import Run, StoredInstance
@@ -76,7 +76,7 @@ def reference_of(
             faults.append((bound.source, _contradiction(instance, best, bound)))
         elif bound.checked or bound.source not in discredited:
             valid.append(bound)
-    tightest = _surest_of_the_tightest(instance, valid)
+    tightest = _surest_of_the_tightest(instance, best, valid)
     hard = any(_HARD_RULES.intersection(run.broken.split()) for run in runs)
     return Reference(
         best=best,
@@ -127,14 +127,14 @@ def _bounds(instance: StoredInstance, runs: Sequence[Run]) -> Iterator[Finding]:
         yield Finding(known.bound, SHIPPED)
 
 
-def _surest_of_the_tightest(instance: StoredInstance, bounds: Sequence[Finding]) -> Finding | None:
-    """The least bound, under the name of the surest one that agrees with it."""
-    if not bounds:
-        return None
-    least = min(each.value for each in bounds)
-    agreeing = (each for each in bounds if _closes(instance, least, each.value))
-    surest = max(agreeing, key=lambda each: (each.checked, each.built_in, -each.value))
-    return replace(surest, value=least)
+def _surest_of_the_tightest(
+    instance: StoredInstance, best: Finding | None, bounds: Sequence[Finding]
+) -> Finding | None:
+    """Of the bounds that prove `best`, or else that agree with the least, the most trusted."""
+    least = min((each.value for each in bounds), default=math.nan)
+    proving = [each for each in bounds if best and _closes(instance, best.value, each.value)]
+    tightest = proving or [each for each in bounds if _closes(instance, least, each.value)]
+    return max(tightest, key=lambda each: (each.checked, each.built_in, -each.value), default=None)
 
 
 def _contradiction(instance: StoredInstance, best: Finding, bound: Finding) -> str:

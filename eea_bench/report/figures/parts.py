@@ -91,7 +91,7 @@ def legend(figure: Figure) -> None:
     rows = math.ceil(len(texts) / across)
     fewest = math.ceil(len(texts) / rows)
     across = fewest if _fits(texts, fewest, length) else across
-    place = {"loc": "outside upper center", "ncols": across}
+    place: dict[str, Any] = {"loc": "outside upper center", "ncols": across}
     figure.legend(handles, texts, title=remark, handlelength=length, **place).get_title().set_style(
         "italic"
     )

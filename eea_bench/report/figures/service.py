@@ -34,8 +34,8 @@ def plot_fairness(axes: Axes, analysis: Analysis) -> None:
         fairness, mean = each.metrics["jain_index"], each.metrics[name]
         own, hollow = look[each.solver], not each.always_feasible
         if analysis.presentation.intervals != "none":
-            margins = np.nan_to_num([mean.margin, fairness.margin])
-            axes.errorbar(fairness.mean, mean.mean, *margins, "none", ecolor=own.colour, lw=0.6)
+            up, across = np.nan_to_num([mean.margin, fairness.margin])
+            axes.errorbar(fairness.mean, mean.mean, up, across, "none", ecolor=own.colour, lw=0.6)
         points.append(Points(own, *(np.array([v]) for v in (fairness.mean, mean.mean, hollow))))
         add_entry(axes, name_with_failures(analysis, each), own.point(hollow))
     if not all(each.always_feasible for each in every):
