@@ -10,6 +10,7 @@ from ._links import Ints, best_first, starts
 
 # Half of what the judge allows, so that the order of a sum cannot matter.
 _FULL = 1 + 5e-10
+_MOST_STARTS = 50
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,18 @@ class Admission:
         self._spare = np.where(np.diff(first) > 1, rates[first[:-1] + 1] / rates[first[:-1]], 0)
         # Each user's place in `_wishes` before which every station is closed, or is its own.
         self._next = first[:-1].copy()
-        self.make(self._place(np.arange(users), None))
+        self.make(self._start(problem))
+
+    def _start(self, problem: Problem) -> Moves:
+        """While users that must be served find no room, begin again with them further ahead."""
+        everyone = np.arange(self._next.size)
+        moves, times_stranded = self._place(everyone, None), np.zeros(everyone.size)
+        for _ in range(_MOST_STARTS - 1):
+            if moves.complete or problem.allow_unserved or problem.time_left_s() <= 0:
+                break
+            times_stranded += np.isin(everyone, self._links.user[moves.links], invert=True)
+            moves = self._one_by_one(np.lexsort((self._spare, -times_stranded)), None)
+        return moves
 
     def without(self, station: int) -> Moves:
         return self._place(self._links.user[self.members[station]], station)

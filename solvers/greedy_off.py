@@ -7,6 +7,7 @@
 
 Theirs is a model of flows, with an association rule of its own. Ours in its place: a user goes to
 the awake station with the highest rate that has room for it, and stays while that one is awake.
+At the start, users that find no room are moved ahead of the others, and all are placed again.
 """
 
 import numpy as np
@@ -34,7 +35,8 @@ def greedy_off(problem: Problem) -> Solution:
         )
     network = Admission(problem)
     if not problem.feasible(start := _assignment(problem, network)):
-        return Solution(start, note="with every station awake its association breaks a limit")
+        note = "with every station awake its association breaks a limit"
+        return Solution(start, note=note, timed_out=problem.time_left_s() <= 0)
     for station in np.flatnonzero(can_sleep & (network.load == 0)).tolist():
         network.close(station)
     totals, values = Totals(problem, network.members), [problem.value(start)]

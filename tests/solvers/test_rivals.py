@@ -230,6 +230,20 @@ def test_greedy_off_keeps_the_limits_as_it_saves_power(rules):
         assert values[0] < values[-1] == pytest.approx(problem.value(solution.assignment))
 
 
+def test_greedy_off_starts_again_if_a_user_finds_no_room():
+    """User 2 is placed last, and by then the others hold both of its stations."""
+    rates, stations = [[9, 0, 5], [0, 9, 4], [2, 1, 0]], [Station.pico(sleep_power_w=1)] * 3
+    problem = problem_of(Instance.from_rates(rates, stations=stations, max_users=1), "total-power")
+    assert shipped("greedy-off")(problem).assignment.tolist() == [2, 1, 0]
+
+
+def test_greedy_off_reports_a_start_that_breaks_a_limit():
+    instance = sleepy(0, min_users=[9] + [0] * 7)
+    solution = answer("greedy-off", instance, "total-power")
+    assert not eea_bench.judge(instance, solution.assignment, "total-power").feasible
+    assert "breaks a limit" in solution.note
+
+
 def greedy_off_from_scratch(problem):
     """The values that its docstring's steps give, with quotas and nothing remembered."""
     rate, quota = problem.rate, problem.max_users
