@@ -28,6 +28,16 @@ def test_the_tutorial_goes_from_an_empty_file_to_a_report_with_the_users_row(cli
     assert "6 reused, 3 to do" in err
 
 
+def test_the_page_on_objectives_ends_in_a_proven_optimum(cli, tmp_path):
+    page = (ROOT / "docs/own-objective.md").read_text()
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
+    (tmp_path / "aim.py").write_text(blocks["python"])
+    for line in blocks["sh"].splitlines():
+        assert cli(*shlex.split(line)[1:]).status == 0
+    exact = stored(tmp_path / "results")["drop", "exact"]
+    assert (exact.status, exact.bound_checked) == ("optimal", True)
+
+
 def test_the_reference_names_every_member():
     members = [each.name for kind in (Problem, Solution) for each in dataclasses.fields(kind)]
     members += [name for name in vars(Problem) if not name.startswith("_")]
