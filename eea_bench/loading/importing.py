@@ -5,6 +5,7 @@ import importlib.util
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
@@ -25,6 +26,8 @@ OTHER_MODULE = "eea_bench.other_module"
 
 loading = ContextVar("loading", default=False)
 """Whether a user's file is being imported."""
+exclusive = threading.RLock()
+"""Held by a thread that puts modules in place for a while."""
 _others = {"__main__", "__mp_main__"}
 """The modules that are known not to be a plug-in's."""
 

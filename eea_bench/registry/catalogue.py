@@ -11,7 +11,7 @@ from typing import Any
 
 from eea_bench.formats.shipped import shipped_folder
 from eea_bench.loading.child import call_apart
-from eea_bench.loading.importing import forget_shipped, loading
+from eea_bench.loading.importing import exclusive, forget_shipped, loading
 from eea_bench.model.errors import InputError, shown, unknown
 from eea_bench.model.problem.objectives import OBJECTIVES, Objective, ObjectiveLike, as_objective
 from eea_bench.registry.decorator import Function, Kind, latest_in
@@ -153,8 +153,9 @@ def _needs_no_search(given: object) -> bool:
 
 def _standing() -> Iterator[Registered | InputError]:
     shipped, local = shipped_folder("solvers").resolve(), Path("solvers")
-    for each in _shipped(shipped):
-        yield from each
+    with exclusive:
+        found, faults = _shipped(shipped)
+    yield from (*found, *faults)
     finders = [
         (partial(from_entry_point, name, value), f"entry point {value}")
         for name, value in _entry_points(tuple(map(_stamp, sys.path)))

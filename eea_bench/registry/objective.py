@@ -2,7 +2,6 @@
 
 import inspect
 import sys
-import threading
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, redirect_stdout
@@ -10,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from eea_bench.loading.code import Function
-from eea_bench.loading.importing import Imports, as_guest
+from eea_bench.loading.importing import Imports, as_guest, exclusive
 from eea_bench.model.errors import InputError
 from eea_bench.model.problem.objectives import OwnObjective
 from eea_bench.registry.decorator import declared_function
@@ -18,7 +17,6 @@ from eea_bench.registry.kinds import typed_arguments
 from eea_bench.registry.registered import Configured, station_value_of
 
 _MOST_KEPT = 32
-_calling = threading.RLock()
 _met: dict[str, "PluginObjective"] = {}
 
 
@@ -58,11 +56,11 @@ class PluginObjective(OwnObjective):
     def _call(self, which: int, *given: Any) -> Any:
         if self._loaded is None:
             imports = Imports(self.chosen.solver.code)
-            with _calling, imports.in_place(), as_guest():
+            with exclusive, imports.in_place(), as_guest():
                 function = declared_function(imports, "objective", self.chosen.solver.name)
             self._loaded = imports.in_place, _bound(function, self.chosen.arguments)
         in_place, functions = self._loaded
-        with _calling, in_place(), redirect_stdout(sys.stderr):
+        with exclusive, in_place(), redirect_stdout(sys.stderr):
             return functions[which](*given)
 
 

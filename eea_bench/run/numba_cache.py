@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
 
 import platformdirs
@@ -12,18 +13,16 @@ import platformdirs
 BASE = "EEA_BENCH_CACHE"
 """Tells a worker, and the built-in kernels, of the folder that holds every cache."""
 
-_loaded = hashlib.sha256()
-
 
 def cache_base() -> Path:
     chosen = os.environ.get(BASE) or os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("eea-bench")
 
 
-def name_cache_after(text: bytes) -> None:
-    """Numba misses an edit to a kernel in another file, so every module loaded counts."""
-    _loaded.update(text)
-    folder = str(cache_base() / "numba" / _loaded.hexdigest()[:16])
+def name_cache_after(digests: Iterable[str]) -> None:
+    """Numba misses a change to another file's kernel or data, so all that has been read counts."""
+    name = hashlib.sha256(" ".join(digests).encode()).hexdigest()[:16]
+    folder = str(cache_base() / "numba" / name)
     os.environ["NUMBA_CACHE_DIR"] = folder
     if config := sys.modules.get("numba.core.config"):
         config.CACHE_DIR = folder  # type: ignore[attr-defined]

@@ -80,9 +80,12 @@ class Pool:
                     continue
                 attempt = worker.process.attempt(job.code, job.instance, call, kill_after_s)
                 watch = worker.process.watch
-                if watch.stood_still and (standbys := standbys + 1) <= _MOST_STANDBYS:
-                    self._announce(f"{job.label}: {attempt.message}, so the run starts again")
-                    continue
+                if watch.charged_standby(attempt):
+                    cause = f"the machine stood still for {watch.stood_still_s:.0f} s"
+                    if (standbys := standbys + 1) <= _MOST_STANDBYS:
+                        self._announce(f"{job.label}: {cause}, so the run is made again")
+                        continue
+                    attempt = replace(attempt, message=f"{cause} of this run", passing=True)
                 if not (watch.out_of_memory and worker.runs):
                     worker.first_sources = worker.first_sources or len(worker.process.sources)
                     worker.runs += 1

@@ -33,7 +33,9 @@ class Reads:
         self._digests: dict[str, str] = {}
         self._seen_in_run: set[object] = set()
         self._only_named: set[str] = set()
+        self._written_in_run: set[Path] = set()
         self._made: set[Path] = set()
+        """Folders, in which other programs may leave their answers."""
         self._busy = threading.local()
         self._ignored = (*_SYSTEM_FOLDERS, f"{cache_base()}{os.sep}")
         handlers: dict[str, Callable[..., None]] = {
@@ -71,7 +73,8 @@ class Reads:
         self, codes: list[Code], arguments: Iterable[object], mirror: Path | None
     ) -> None:
         """`codes` are the solver's and then the objective's. Parameters may name files."""
-        self._codes, self._mirror, self._seen_in_run = codes, mirror, set()
+        self._codes, self._mirror = codes, mirror
+        self._seen_in_run, self._written_in_run = set(), set()
         self._handle(self._name_files, arguments)
 
     def _handle(self, handler: Callable[..., None], *arguments: Any) -> None:
@@ -97,9 +100,10 @@ class Reads:
         if known not in (digest, sources.CHANGING):
             self._digests[name] = digest if known is None else sources.CHANGING
             self._tell(name, self._digests[name])
+            name_cache_after(filter(None, self._digests.values()))
 
     def _note_file(self, path: Path) -> None:
-        if not any(each in self._made for each in (path, *path.parents)):
+        if path not in self._written_in_run and self._made.isdisjoint(path.parents):
             with self.untimed():
                 self._note(self._name(sources.FILE, path), sources.file_digest(path))
 
@@ -108,7 +112,6 @@ class Reads:
 
     def _own_module(self, file: Path, text: bytes) -> None:
         self._note(self._name(sources.FILE, file), sources.text_digest(text))
-        name_cache_after(text)
 
     def _other_module(self, name: str, file: str) -> None:
         package = name.partition(".")[0]
@@ -139,7 +142,7 @@ class Reads:
                 self._note_file(path)
             return
         if anew:
-            self._made.add(path)
+            self._written_in_run.add(path)
         if name in self._only_named and name in self._digests:
             del self._digests[name]
             self._tell(name, None)  # The parameter names an output.

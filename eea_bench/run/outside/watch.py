@@ -25,7 +25,7 @@ class Watch:
         self, pid: int, call: Call, kill_after_s: float, announce: Callable[[str], None]
     ) -> None:
         self.out_of_memory = False
-        self.stood_still = False
+        self.stood_still_s = 0.0
         self.last_bytes = 0
         self.handed_in: Attempt | None = None
         self._call, self._kill_after_s, self._announce = call, kill_after_s, announce
@@ -75,14 +75,18 @@ class Watch:
             )
         return None
 
+    def charged_standby(self, attempt: Attempt) -> bool:
+        """Whether the runtime may include a time in which the machine stood still."""
+        return bool(self.stood_still_s) and (attempt.runtime_s or 0.0) > _STANDBY_S / 2
+
     def last_breach(self) -> Attempt | None:
-        """What spoils a run even if it has ended."""
+        """Note any standby, and give what fails a run even if it has ended."""
         now, worked_s = time.monotonic(), self._cpu_s()
         late_s, self._checked = now - self._checked, now
         busy_s, self._worked_s = worked_s - self._worked_s, worked_s
         if late_s > _STANDBY_S and busy_s < late_s / 2:
-            self.stood_still = True
-            return self.failure("error", f"the machine stood still for {late_s:.0f} s")
+            self.stood_still_s += late_s
+            self._started, self._changed = self._started + late_s, min(self._changed + late_s, now)
         limit_mib = self._call.settings.memory_limit_mib
         self.last_bytes = self._memory_bytes()
         if self.last_bytes <= limit_mib << 20:
