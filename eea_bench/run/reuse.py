@@ -44,7 +44,7 @@ class Reuse:
         if not record.reusable or self._lacks_check(record):
             return False
         if record.sources is None:  # No worker ran, so nobody saw what the objective reads.
-            return not own_goal
+            return not own_goal or record.status == "infeasible"
         if record.sources not in self._known:
             return False
         if changed := self._changed(record.sources):

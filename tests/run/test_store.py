@@ -18,9 +18,11 @@ from eea_bench.run.lock import locked
 from eea_bench.run.manifest import read_manifest
 from eea_bench.run.records_file import read_records
 from eea_bench.run.settings import Settings
+from eea_bench.run.store import stored_sources
 from tests.running import campaign, choose, instance_folder, plugin, stored, tiny
 
 VERSION_1 = Path(__file__).parent / "results-v1"
+VERSION_2 = Path(__file__).parent / "results-v2"
 INSTANCES = [tiny(drop) for drop in range(3)]
 
 
@@ -208,3 +210,20 @@ def test_a_folder_of_version_1_opens(tmp_path):
         == json.loads((folder / "results.jsonl").read_text().split("\n")[1])["value"]
     )
     assert report_on(folder).failed_runs == 2
+
+
+def test_a_folder_of_version_2_opens_whole(tmp_path):
+    """Like `results-v1`, its files are never made anew."""
+    folder = shutil.copytree(VERSION_2, tmp_path / "results")
+    lines = (folder / "results.jsonl").read_text().splitlines()
+    records = list(read_records(folder))
+    for line, record in zip(lines, records, strict=True):
+        assert json.loads(line).items() <= json.loads(record.to_json()).items()
+    assert [(each.status, each.bound_checked, len(each.breaches)) for each in records] == [
+        ("optimal", True, 0),
+        ("finished", False, 1),
+        ("infeasible", True, 0),
+        ("finished", False, 1),
+    ]
+    assert {each.sources for each in records} == stored_sources(folder).keys()
+    assert report_on(folder).ok
