@@ -84,12 +84,12 @@ class DatasetFile:
 
 
 def is_dataset(path: Path) -> bool:
-    """Whether the file says that it is one. It may still be damaged."""
+    """Whether the file says that it is one, or is too damaged to say and is named like one."""
     try:
         with _archive(path) as archive:
             return _says_so(archive)
     except InputError:
-        return False
+        return path.suffixes[-2:] != [".eea", ".npz"] and path.suffix == ".npz" and path.is_file()
 
 
 def open_dataset(path: Path) -> DatasetFile:

@@ -64,13 +64,15 @@ class Predictions:
             logger.warning(
                 "the scores' shape fits either way, and is read as drop × station × user"
             )
+        if values.ndim == 2:
+            _question_numbering(values[stored.column("user_mask")], stations, numbered_from)
         return cls(values if as_documented else values.swapaxes(1, 2), numbered_from)
 
     def assignment(self, at: int, drop: Drop, allow_unserved: bool) -> NDArray[Any]:
         """What the padding holds is never looked at, and a link that is barred is not avoided."""
         given = self.values[at][..., drop["user_mask"]]
         if given.ndim == 1:
-            return given.astype(np.float64) - self.numbered_from
+            return given.astype(np.result_type(given, np.int64)) - self.numbered_from
         real = np.flatnonzero(drop["station_mask"])
         spare = np.arange(drop["station_mask"].size, len(given))
         scores = given[np.concatenate([real, spare])]
@@ -87,3 +89,15 @@ class Predictions:
                 "every station, which chooses none, but every user must be served"
             )
         return np.where(chosen_none | (best == real.size), UNSERVED, best)
+
+
+def _question_numbering(named: NDArray[Any], stations: int, numbered_from: int) -> None:
+    """Each number that is off by one would still name some station."""
+    first_unused = not (named == 0).any() and named.min() > 0
+    last_unused = (named == 0).any() and named.max() < stations
+    if last_unused if numbered_from else first_unused:
+        logger.warning(
+            "the predictions are read with stations numbered from %d, but they hold %s; if they "
+            "are numbered from %d, say so with --numbered-from",
+            *(numbered_from, "zeros" if numbered_from else "no zero", 1 - numbered_from),
+        )

@@ -1,6 +1,7 @@
 """Predictions are scored as the judge scores each one on its own drop."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -77,6 +78,16 @@ def test_a_spoilt_data_set_is_refused_with_the_cause(file, data, spoil, said):
         check_predictions(file, data["assignment"])
 
 
+def test_a_likely_slip_in_the_numbering_is_questioned(file, data, caplog):
+    check_predictions(file, data["assignment"])
+    check_predictions(file, data["assignment"] + 1, numbered_from=1)
+    assert not caplog.text
+    for shift, said in ((1, "no zero"), (0, "zeros")):
+        with suppress(InputError):
+            check_predictions(file, data["assignment"] + shift, numbered_from=1 - shift)
+        assert f"they hold {said}" in caplog.text
+
+
 def test_a_subset_saved_by_numpy_is_still_a_data_set(file, data):
     np.savez_compressed(file, **{name: x[5:] if x.ndim else x for name, x in data.items()})
     assert check_predictions(file, data["assignment"][5:]).optimal_share == 1
@@ -120,3 +131,5 @@ def test_check_prints_the_gap_and_fails_on_an_infeasible_prediction(cli, file, d
     assert (done.status, "break the rule link" in done.out) == (1, True)
     done = cli("check", file, "best.npy", "--objective", "sum-rate")
     assert (done.status, "optima are those of log-rate" in done.err) == (2, True)
+    file.write_bytes(file.read_bytes()[:9000])
+    assert "not a valid data set: it is cut short" in cli("check", file, "best.npy").err
