@@ -87,6 +87,18 @@ def test_sleeping_serving_and_utilisation_have_tables_and_curves(tmp_path):
     assert "up to 2 threads" in written.tex("method")
 
 
+def test_all_solvers_save_power_against_one_baseline(tmp_path):
+    """The sleeper's own answer would draw 125 W with all awake, but 100 W is enough for that."""
+
+    def draws(solver, power_w, awake_power_w, **fields):
+        state = metrics(power_w=power_w, awake_power_w=awake_power_w, asleep=1)
+        return run(0, solver, -power_w, objective="total-power", metrics=state, **fields)
+
+    records = [draws("sleeper", 80.0, 125.0), draws("plain", 99.0, 100.0)]
+    runs = reported(tmp_path, [*records, draws("overfull", 50.0, 60.0, violations=1)]).csv("runs")
+    assert [row["power_saved_percent"] for row in runs.values()] == ["20", "1", "50"]
+
+
 def test_a_failure_never_counts_as_a_cost_of_zero(tmp_path):
     cost = {"objective": "total-power", "metrics": metrics(power_w=300.0)}
     records = [run(0, "a", -300.0, **cost), run(1, "a", status="error", objective="total-power")]

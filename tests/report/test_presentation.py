@@ -124,7 +124,7 @@ def test_the_summary_fits_the_terminal_and_breaks_no_number(tmp_path, monkeypatc
 
 def test_the_gap_of_one_run_needs_neither_pandas_nor_matplotlib():
     program = (
-        "import sys, eea_bench.cli.commands.solve as solve\n"
+        "import sys, eea_bench.cli.solving as solve\n"
         "from eea_bench import Record; import msgspec\n"
         "print(solve.assess(msgspec.json.decode(sys.argv[1], type=Record)).gap)\n"
         "print({'pandas', 'matplotlib'} & set(sys.modules))"

@@ -57,7 +57,7 @@ def charts(analysis: Analysis) -> Iterator[Picture]:
         "fairness": ("Efficiency against fairness", f"{means}.{as_they_stand}"),
         "power": (
             "Power saved by sleeping",
-            f"{means}, against the same answer with all awake.{as_they_stand} {rules.SLEEP_CAVEAT}",
+            f"{means}. {rules.POWER_SAVED}{as_they_stand} {rules.SLEEP_CAVEAT}",
         ),
     }
     if "mean_rate" not in service_metrics(analysis):

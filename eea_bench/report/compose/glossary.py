@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from eea_bench.report.analyse.analysis import Analysis
 from eea_bench.report.analyse.statistics import RUNTIME_SHIFT_S
 from eea_bench.report.compose.document import Block, Bullets, Heading, Paragraph
-from eea_bench.report.compose.rules import REPAIRED_GAP, SLEEP_CAVEAT
+from eea_bench.report.compose.rules import POWER_SAVED, REPAIRED_GAP, SLEEP_CAVEAT
 from eea_bench.report.wording import capitalised
 
 _ENTRIES = {
@@ -42,7 +42,7 @@ _OF_METRICS = {
     ),
     "asleep": (
         "Power saved.",
-        f"Against the same answer with every station awake. {SLEEP_CAVEAT}",
+        f"{POWER_SAVED} {SLEEP_CAVEAT}",
     ),
     "max_utilisation": (
         "Utilisation.",

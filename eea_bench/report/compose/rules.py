@@ -20,6 +20,10 @@ REPAIRED_GAP = (
     "result, if moving the users on barred links to their strongest station makes it feasible. "
     "Otherwise it counts as 100%, however little it misses by, as does a run without an answer."
 )
+POWER_SAVED = (
+    "Power is saved against the least that any feasible answer here, with as many users served, "
+    "would draw with every station awake."
+)
 SLEEP_CAVEAT = (
     "Interference is that of every station at full power, asleep or not. So each rate promised "
     "can be met, and sleeping gains nothing by lowering interference."

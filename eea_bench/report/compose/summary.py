@@ -120,7 +120,7 @@ def metric_tables(analysis: Analysis) -> Iterator[Table]:
     if service:
         yield _metric_table(analysis, "rates", service, [mixed] * (len(units) > 1))
     if power:
-        saved = f"Power is saved against the same answer with all awake. {rules.SLEEP_CAVEAT}"
+        saved = f"{rules.POWER_SAVED} {rules.SLEEP_CAVEAT}"
         yield _metric_table(analysis, "power", power, [saved] * ("asleep" in power))
 
 

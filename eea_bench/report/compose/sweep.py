@@ -49,7 +49,8 @@ def _rule(analysis: Analysis, curves: Curves) -> str:
 def _caveats(analysis: Analysis, curves: Curves) -> list[str]:
     counts_sleep = curves.name == "value" and any(g.counts_sleep for g in analysis.results.goals)
     sleeps = "asleep" in analysis.quantities and (counts_sleep or curves.name in _ON_SLEEP)
-    return [rules.SLEEP_CAVEAT] * sleeps
+    saved = curves.name == "power_saved_percent"
+    return [rules.POWER_SAVED] * saved + [rules.SLEEP_CAVEAT] * sleeps
 
 
 def curve_picture(analysis: Analysis, grid: Grid, curves: Curves) -> Picture:

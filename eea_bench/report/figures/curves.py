@@ -169,7 +169,9 @@ def _note(analysis: Analysis, curves: Curves, each: Standing, means: Sequence[Me
     if curves.name == "gap":
         return " (repaired)" * bool(each.repaired)
     statuses = analysis.results["status"][analysis.outcomes.counted[:, each.column], each.column]
-    if curves.name == "value" and each.always_optimal and set(statuses) == {"optimal"}:
+    objective = analysis.quantities.get("value")
+    is_objective = objective is not None and objective.label == curves.quantity.label
+    if is_objective and each.always_optimal and set(statuses) == {"optimal"}:
         named = any(matching(name, [each.solver]) for name in analysis.presentation.labels)
         return " (optimum)" * (not named and not analysis.on_trust)
     return " (failures as 0)" * (failed and curves.name in analysis.quantities)

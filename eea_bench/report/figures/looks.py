@@ -56,14 +56,14 @@ _USUAL = {
     ("milp",): Look("#332288", "h", (9, 1)),
     ("dinkelbach", "best-bias"): Look("#56B4E9", "<", (3, 1, 1, 1, 1, 1)),
     ("log-convex", "best-response"): Look("#999933", ">", (1, 2.4)),
-    ("deferred-acceptance",): Look("#117733", "p", (7, 1, 1, 1, 1, 1)),
-    ("early-acceptance",): Look("#44AA99", "H", (3, 1, 3, 3)),
+    ("deferred-acceptance",): Look("#882255", "p", (7, 1, 1, 1, 1, 1)),
+    ("early-acceptance",): Look("#44AA99", "d", (3, 1, 3, 3)),
     ("brute-force",): Look("#777777", "8", (3, 2.6)),
 }
 _OWN = (
     Look("#E4002B", "*", (), bold=True),
     Look("#7B1FA2", "X", (5, 1, 2.5, 1), bold=True),
-    Look("#6B3E0B", "d", (1, 1, 1, 3), bold=True),
+    Look("#6B3E0B", "H", (1, 1, 1, 3), bold=True),
 )
 MOST_SOLVERS = len(_USUAL) + len(_OWN)
 NEUTRAL = Look("#444444", "o", ())

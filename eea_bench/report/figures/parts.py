@@ -92,9 +92,9 @@ def legend(figure: Figure) -> None:
     fewest = math.ceil(len(texts) / rows)
     across = fewest if _fits(texts, fewest, length) else across
     place: dict[str, Any] = {"loc": "outside upper center", "ncols": across}
-    figure.legend(handles, texts, title=remark, handlelength=length, **place).get_title().set_style(
-        "italic"
-    )
+    figure.legend(
+        handles, texts, title=remark, handlelength=length, **place
+    ).get_title().set_fontstyle("italic")
     figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * (rows + bool(remark)))
 
 

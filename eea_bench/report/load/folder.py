@@ -14,7 +14,7 @@ from eea_bench.formats.results_folder import RESULTS
 from eea_bench.model.errors import InputError, located
 from eea_bench.model.problem.metrics import RATE_QUANTILE_LEVELS
 from eea_bench.model.problem.objectives import described
-from eea_bench.report.load.metrics import METRICS, metric_values
+from eea_bench.report.load.metrics import METRICS, metric_values, power_saved_percent
 from eea_bench.report.load.results import Results, Trace
 from eea_bench.report.load.run import Run, StoredInstance
 from eea_bench.run.manifest import Manifest, read_manifest
@@ -116,11 +116,12 @@ class _Collector:
         row, column, line = np.array(placed, dtype=int).reshape(-1, 3).T
         runs = pd.DataFrame([self._runs[at] for at in line], columns=Run._fields).astype(_KINDS)
         metrics = np.array(self._metrics).reshape(-1, len(METRICS))[line]
+        runs = runs.assign(row=row, column=column, **dict(zip(METRICS, metrics.T, strict=True)))
         return Results(
             manifest=manifest,
             instances=instances,
             solvers=solvers,
-            runs=runs.assign(row=row, column=column, **dict(zip(METRICS, metrics.T, strict=True))),
+            runs=runs.assign(power_saved_percent=power_saved_percent(runs)),
             rate_quantiles=np.array(self._quantiles).reshape(-1, len(_NO_RATES))[line],
             traces=self._traces,
             limits=sorted(self._limits),

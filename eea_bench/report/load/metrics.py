@@ -3,10 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from eea_bench.model.problem.metrics import Metrics
 from eea_bench.model.problem.objectives.base import efficiency_unit
 from eea_bench.report.load.run import or_nan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
 
 
 @dataclass(frozen=True)
@@ -45,13 +49,22 @@ METRICS = {
 
 
 def metric_values(metrics: Metrics | None, users: int) -> dict[str, float]:
-    """In the order of METRICS, with NaN for what is not known or does not apply."""
+    """In the order of METRICS. NaN is unknown, does not apply, or depends on other runs."""
     values = {name: or_nan(getattr(metrics, name, None)) for name in METRICS}
     if metrics is not None:
         values["lowest_rate"] = or_nan(metrics.min_rate)
         # Version 1 left nobody unserved, and did not count.
         values["served"] = users if metrics.served is None else metrics.served
         values["served_percent"] = 100 * values["served"] / max(users, 1)
-        if metrics.asleep is not None and metrics.awake_power_w:
-            values["power_saved_percent"] = 100 * (1 - values["power_w"] / metrics.awake_power_w)
     return values
+
+
+def power_saved_percent(runs: "DataFrame") -> "Series":
+    """Against the least that any feasible answer with as many users would draw with all awake.
+
+    Under `demand`, sleeping pushes users onto worse links, which raises the answer's own power
+    with all awake. A saving against that alone would flatter whoever puts most to sleep.
+    """
+    own_w = runs["awake_power_w"]
+    least_w = own_w.where(runs["feasible"]).groupby([runs["row"], runs["served"]]).transform("min")
+    return 100 * (1 - runs["power_w"] / least_w.fillna(own_w))

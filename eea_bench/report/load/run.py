@@ -62,6 +62,8 @@ class Run(NamedTuple):
     broken: str
     """The kinds of rule that the answer breaks, with a space between them."""
     repaired_value: float
+    awake_power_w: float
+    """What its answer would draw if no station slept; NaN where none can."""
     bound: float
     bound_checked: bool
     proof_fault: str
@@ -83,6 +85,7 @@ class Run(NamedTuple):
             record.built_in is not False and record.solver.partition("[")[0].strip() in shipped
         )
         rules = {each.rule for each in record.breaches} or ["link"] * bool(record.violations)
+        metrics = record.metrics
         latest_s = _LATE_FACTOR * record.time_limit_s + _LATE_MARGIN_S
         return cls(
             solver=sys.intern(record.solver),
@@ -93,6 +96,9 @@ class Run(NamedTuple):
             violations=record.violations,
             broken=sys.intern(" ".join(sorted(rules))),
             repaired_value=or_nan(record.repaired_value),
+            awake_power_w=or_nan(
+                metrics.awake_power_w if metrics and metrics.asleep is not None else None
+            ),
             bound=or_nan(record.bound),
             bound_checked=record.bound_checked,
             proof_fault=record.proof_fault or "",

@@ -32,6 +32,12 @@ from eea_bench.report.paper.verdicts import RULE
 from eea_bench.report.wording import counted, series
 
 _TITLE = "The study of arXiv:1607.01085, reproduced"
+_VERBS = {
+    "holds": ("holds", "hold"),
+    "holds in part": ("holds in part", "hold in part"),
+    "does not hold": ("does not hold", "do not hold"),
+    "inconclusive": ("is inconclusive", "are inconclusive"),
+}
 _ENOUGH_DROPS = 100
 _EXAMPLE_POINT = (100, 30.0)  # M and pico power.
 
@@ -72,6 +78,11 @@ def paper_report(
 
 def _claims(table: Table, grid: Grid, other: Analysis | None) -> Iterator[Block]:
     verdicts = Counter(row[table.header.index("Verdict")] for row in table.rows)
+    counts = [
+        f"{count} {one if count == 1 else many}"
+        for verdict, (one, many) in _VERBS.items()
+        if (count := verdicts[verdict])
+    ]
     yield Heading("The paper's claims")
     if (drops := min(rows.size for rows in grid.rows.values())) < _ENOUGH_DROPS:
         yield Alert(
@@ -79,9 +90,7 @@ def _claims(table: Table, grid: Grid, other: Analysis | None) -> Iterator[Block]
             f"This is a trial of {counted(drops, 'drop')} a point.",
         )
     yield Paragraph(
-        f"Of {len(table.rows)} claims, {verdicts['holds']} hold, {verdicts['holds in part']} "
-        f"hold in part, {verdicts['does not hold']} do not, and {verdicts['inconclusive']} are "
-        "inconclusive. "
+        f"Of {len(table.rows)} claims, {series(counts)}. "
         "The verdicts are about the algorithm as printed, under the assumptions below, and not "
         "about the author's code, which is not public. The answers of EEA count as they stand, "
         "also where they break thresholds.",

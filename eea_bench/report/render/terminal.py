@@ -39,19 +39,21 @@ def _lines(text: str, width: int) -> list[str]:
 def _table(table: Table, width: int) -> str:
     """Titles and long names wrap, and a number never does. What is still too wide goes below."""
     widths = [_column_width(table, index, width) for index in range(len(table.header))]
+    groups = table.column_groups(lambda group: _total([widths[each] for each in group]) <= width)
+    parts = [
+        "\n".join(_part(table.only(each), [widths[i] for i in each], width)) for each in groups
+    ]
+    return "\n".join(["\n\n".join(parts), *(_prose(note, width) for note in table.notes)])
+
+
+def _with_room_for_titles(table: Table, widths: list[int], width: int) -> list[int]:
     spare = width - _total(widths)
     # Where there is room titles take fewer lines, first those that have a unit below them.
     for index, title in sorted(enumerate(table.header), key=lambda each: " (" not in each[1]):
         wanted = max(cell_len(part) for part in _title_parts(title)) - widths[index]
         if 0 < wanted <= spare:
             widths[index], spare = widths[index] + wanted, spare - wanted
-    parts = [
-        "\n".join(_part(table.only(columns), [widths[each] for each in columns]))
-        for columns in table.column_groups(
-            lambda group: _total([widths[i] for i in group]) <= width
-        )
-    ]
-    return "\n".join(["\n\n".join(parts), *(_prose(note, width) for note in table.notes)])
+    return widths
 
 
 def _total(widths: Sequence[int]) -> int:
@@ -71,7 +73,9 @@ def _title_parts(title: str) -> list[str]:
     return [name, "(" + unit] if bracket else [name]
 
 
-def _part(table: Table, widths: Sequence[int]) -> Iterator[str]:
+def _part(table: Table, least_widths: list[int], most: int) -> Iterator[str]:
+    widths = _with_room_for_titles(table, least_widths, most)
+
     def lines_of(cells: Sequence[list[str]], from_bottom: bool = False) -> Iterator[str]:
         height = max(map(len, cells))
         for level in range(height):
