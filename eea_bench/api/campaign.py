@@ -54,10 +54,10 @@ def run_and_report(
                 "choose another folder with --out"
             )
         try:
-            carry_out(plan, folder, manifest, execution)
+            keys = carry_out(plan, folder, manifest, execution)
         except (KeyboardInterrupt, Unfinished):
             if read_manifest(folder) and (folder / RESULTS).exists():
                 logger.warning("stopped early; writing a report of the runs that are done")
                 logger.warning("partial report: %s", report_on(folder).report_path)
             raise
-        return replace(report_on(folder), _keys=frozenset(run.key for run in plan))
+        return replace(report_on(folder), _keys=keys)

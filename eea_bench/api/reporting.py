@@ -13,7 +13,7 @@ from eea_bench.model.errors import InputError
 from eea_bench.report.load.presentation import Intervals, Presentation
 from eea_bench.run.lock import locked
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import find_records, read_records
+from eea_bench.run.records_file import find_records, full_key, read_records
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -70,7 +70,9 @@ class Comparison:
         """
         chosen, keys = Presentation.given(labels, only, intervals), self._keys
         with locked(results_folder(self.folder)):
-            if keys is not None and any(each.key not in keys for each in read_records(self.folder)):
+            if keys is not None and any(
+                full_key(each) not in keys for each in read_records(self.folder)
+            ):
                 raise InputError(
                     f"{self.folder} now holds a later comparison; use that, or Comparison.open"
                 )

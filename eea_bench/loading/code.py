@@ -7,6 +7,7 @@ import io
 import marshal
 import re
 import sys
+import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -76,12 +77,12 @@ def function_code(function: Function) -> Code:
     importable = parts != ("__main__",) and place.parts[-len(parts) :] == parts and file.is_file()
     # A module that a worker could not import by name travels inside the pickle.
     by_value = [module] if not importable and hasattr(module, "__file__") else []
-    pickled, described = io.BytesIO(), io.BytesIO()
+    pickled = io.BytesIO()
     for each in by_value:
         cloudpickle.register_pickle_by_value(each)
     try:
         _Pickler(pickled).dump(function)
-        _Describer(described).dump(function)
+        fingerprint = _fingerprint(function)
     except Exception as error:
         raise InputError(
             f"cannot be sent to a worker ({error}); create such objects inside the function"
@@ -98,9 +99,18 @@ def function_code(function: Function) -> Code:
         search_path=tuple(dict.fromkeys([*own_search_path(), *roots])),
         texts={file: file.read_bytes()} if importable and file.suffix == ".py" else {},
         pickled=pickled.getvalue(),
-        fingerprint=hashlib.sha256(described.getbuffer()).hexdigest(),
+        fingerprint=fingerprint,
         package=root / parts[0] if root and installed else None,
     )
+
+
+def _fingerprint(function: Function) -> str:
+    described = io.BytesIO()
+    try:
+        _Describer(described).dump(function)
+    except Exception:
+        return uuid.uuid4().hex  # What cannot be described is never reused.
+    return hashlib.sha256(described.getbuffer()).hexdigest()
 
 
 class _Pickler(cloudpickle.Pickler):

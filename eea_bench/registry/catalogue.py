@@ -108,7 +108,8 @@ class Catalogue:
         return [Request(found.name, found.name, {})]
 
     def _function(self, function: Function, kind: Kind) -> Registered:
-        found = from_function(function, kind)
+        with exclusive:
+            found = from_function(function, kind)
         self._functions[found.code.digest] = function
         return found
 
@@ -155,7 +156,8 @@ def _standing() -> Iterator[Registered | InputError]:
     shipped, local = shipped_folder("solvers").resolve(), Path("solvers")
     with exclusive:
         found, faults = _shipped(shipped)
-    yield from (*found, *faults)
+    yield from found
+    yield from faults
     finders = [
         (partial(from_entry_point, name, value), f"entry point {value}")
         for name, value in _entry_points(tuple(map(_stamp, sys.path)))

@@ -19,6 +19,7 @@ from eea_bench.run.job import Outcome, make_job
 from eea_bench.run.manifest import Manifest, write_manifest
 from eea_bench.run.plan import Plan, Planned
 from eea_bench.run.progress import announce, progress
+from eea_bench.run.records_file import full_key
 from eea_bench.run.reuse import Reuse, labels_meant
 from eea_bench.run.scoring import score
 from eea_bench.run.settings import ProofChecks, Settings, require_proof_checks
@@ -48,8 +49,8 @@ class Execution:
             raise InputError(f"scheduler: expected tcp://HOST:PORT, got {shown(address)}")
 
 
-def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution) -> None:
-    """Fill a locked folder with the plan's records."""
+def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution) -> frozenset[str]:
+    """Fill a locked folder with the plan's records, and return their full keys."""
     planned = {run.key: run for run in plan}
     names = [request.label for each in execution.rerun for request in parse_requests(each)]
     afresh = labels_meant(
@@ -61,13 +62,16 @@ def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution
         reuse = Reuse(known, execution.check_proofs)
         reused = restore(folder, planned, afresh, reuse.allows)
         write_manifest(folder, manifest)
-        reuse.explain(say)
+        reuse.explain(reused, say)
+        keys = set(reused.values())
         pending = [run for key, run in planned.items() if key not in reused]
         counts = Counter(run.solver.label for run in pending)
         with progress(counts, len(reused), execution.show_progress, executor.lanes) as advance:
             for run, outcome in _outcomes(pending, plan.settings, execution.check_proofs, executor):
                 read[run.solver.label] = outcome.sources or {}
-                advance(save_outcome(folder, run, outcome, known))
+                record = save_outcome(folder, run, outcome, known)
+                keys.add(full_key(record))
+                advance(record)
     for label, sources in read.items():
         if stale := changed(sources):
             logger.warning(
@@ -75,6 +79,7 @@ def carry_out(plan: Plan, folder: Path, manifest: Manifest, execution: Execution
                 label,
                 stale[0],
             )
+    return frozenset(keys)
 
 
 def _executor(execution: Execution, say: Callable[[str], None]) -> Executor:

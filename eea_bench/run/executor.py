@@ -1,7 +1,9 @@
 """Where jobs run: the protocol, and this machine."""
 
+import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from queue import SimpleQueue
 from typing import Protocol
 
 from eea_bench.model.errors import InputError
@@ -30,7 +32,8 @@ class LocalExecutor:
     def __init__(self, jobs: int, announce: Callable[[str], None]) -> None:
         self._jobs = jobs
         self._pool = Pool(announce)
-        self._threads = ThreadPoolExecutor(jobs)
+        self._waiting: SimpleQueue[tuple[Job, Future[Outcome]] | None] = SimpleQueue()
+        self._threads = 0
 
     def capacity(self) -> int:
         return self._jobs
@@ -39,8 +42,23 @@ class LocalExecutor:
         return self._jobs
 
     def submit(self, job: Job) -> Future[Outcome]:
-        return self._threads.submit(self._pool.run, job)
+        outcome: Future[Outcome] = Future()
+        self._waiting.put((job, outcome))
+        if self._threads < self._jobs:
+            self._threads += 1
+            # Not a ThreadPoolExecutor, for which Ctrl-C would wait until a long check has ended.
+            threading.Thread(target=self._supervise, daemon=True).start()
+        return outcome
+
+    def _supervise(self) -> None:
+        for job, outcome in iter(self._waiting.get, None):
+            try:
+                outcome.set_result(self._pool.run(job))
+            except BaseException as error:
+                outcome.set_exception(error)
+            del job, outcome
 
     def close(self) -> None:
         self._pool.close()
-        self._threads.shutdown(cancel_futures=True)
+        for _ in range(self._threads):
+            self._waiting.put(None)

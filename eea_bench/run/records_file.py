@@ -74,8 +74,13 @@ def read_records(folder: Path) -> Iterator[Record]:
         logger.warning("%s: left out %d torn or damaged lines; %s", path, damaged, first)
 
 
+def full_key(record: Record) -> str:
+    """It also tells apart two runs that read different data."""
+    return record.key + (record.sources or "")
+
+
 def find_records(folder: Path, keys: frozenset[str]) -> list[Record]:
-    """The latest record of each key, even if another plan has since set it aside."""
+    """The latest record of each `full_key`, even if another plan has since set it aside."""
     paths = [path for path in (folder / SET_ASIDE, folder / RESULTS) if path.exists()]
     records = (line.record for path in paths for line in scan(path) if line.record)
-    return list({record.key: record for record in records if record.key in keys}.values())
+    return list({full_key(each): each for each in records if full_key(each) in keys}.values())

@@ -11,6 +11,7 @@ from eea_bench.registry.registered import Configured
 from eea_bench.run import sources
 from eea_bench.run.plan import Planned, PlannedSolver
 from eea_bench.run.record import Record
+from eea_bench.run.records_file import full_key
 from eea_bench.run.settings import ProofChecks
 
 logger = logging.getLogger(__name__)
@@ -35,9 +36,10 @@ class Reuse:
     def __init__(self, known: Mapping[str, sources.Sources], check_proofs: ProofChecks) -> None:
         self._known, self._check_proofs = known, check_proofs
         self._changed = cache(lambda key: sources.changed(known[key]))
-        self._stale: defaultdict[str, set[str]] = defaultdict(set)
-        self._own: defaultdict[str, set[str]] = defaultdict(set)
-        """For each label, the keys of what its reused runs have read, if any is the user's."""
+        self._stale: dict[str, tuple[str, list[str]]] = {}
+        """For a run's key, its solver's label and what has changed."""
+        self._own: dict[str, tuple[str, str]] = {}
+        """For the full key of a run that depends on the user's code, the label and the sources."""
 
     def allows(self, record: Record, run: Planned) -> bool:
         own_goal, solver = isinstance(run.checked.goal, PluginObjective), run.solver
@@ -48,23 +50,29 @@ class Reuse:
         if record.sources not in self._known:
             return False
         if changed := self._changed(record.sources):
-            self._stale[solver.label].update(changed)
+            self._stale[record.key] = solver.label, changed
             return False
         shipped = isinstance(solver, Configured) and solver.solver.code.shipped
         if own_goal or not shipped or sources.named(self._known[record.sources], sources.UNSEEN):
-            self._own[solver.label].add(record.sources)
+            self._own[full_key(record)] = solver.label, record.sources
         return True
 
     def _lacks_check(self, record: Record) -> bool:
         due = {"never": (), "auto": ("not-asked",), "always": ("not-asked", "too-costly")}
         return record.proof_skipped in due[self._check_proofs]
 
-    def explain(self, announce: Callable[[str], None]) -> None:
+    def explain(self, reused: Mapping[str, str], announce: Callable[[str], None]) -> None:
         """Say why runs are repeated, and what could not be checked of those that are not."""
         reasons: defaultdict[str, list[str]] = defaultdict(list)
-        for label, names in self._stale.items():
+        stale: defaultdict[str, set[str]] = defaultdict(set)
+        own: defaultdict[str, set[str]] = defaultdict(set)
+        for label, changed in (found for key, found in self._stale.items() if key not in reused):
+            stale[label].update(changed)
+        for label, key in (self._own[each] for each in reused.values() if each in self._own):
+            own[label].add(key)
+        for label, names in stale.items():
             reasons[f"to run again, after a change to {_few(names)}"].append(label)
-        for label, keys in self._own.items():
+        for label, keys in own.items():
             read = {name: "" for key in keys for name in self._known[key]}
             files = _few(sources.named(read, sources.FILE, sources.LISTING)) or "its code"
             if unseen := _few(sources.named(read, sources.UNSEEN)):

@@ -21,7 +21,7 @@ from eea_bench.model.errors import InputError
 from eea_bench.run.job import Outcome
 from eea_bench.run.plan import Planned
 from eea_bench.run.record import Record
-from eea_bench.run.records_file import SET_ASIDE, Line, scan
+from eea_bench.run.records_file import SET_ASIDE, Line, full_key, scan
 from eea_bench.run.sources import Sources, sources_key
 
 logger = logging.getLogger(__name__)
@@ -50,8 +50,8 @@ def restore(
     planned: Mapping[str, Planned],
     afresh: Container[str],
     allows: Callable[[Record, Planned], bool],
-) -> set[str]:
-    """Leave in `results.jsonl` just the runs that can be reused, and return their keys.
+) -> dict[str, str]:
+    """Leave in `results.jsonl` just the runs that can be reused, and return each key's full key.
 
     `afresh` holds the labels of the solvers that must run again.
     """
@@ -59,8 +59,15 @@ def restore(
     with _writing(folder):
         for leftover in folder.glob(".partial-*.jsonl"):
             leftover.unlink()
-    latest = {line.record.key: (path, line.number) for path, line in _stored(folder) if line.record}
-    kept, any_aside = set(), False
+    latest, chosen = {}, {}
+    for path, (number, _, record, _) in _stored(folder):
+        if record:
+            run, place = planned.get(record.key), (path, number)
+            usable = run and run.solver.label not in afresh and allows(record, run)
+            latest[full_key(record)] = place, record.key if usable else None
+    for place, key in sorted(latest.values(), key=lambda each: (each[0][0] == results, each[0][1])):
+        chosen[key] = place
+    kept, any_aside = {}, False
     # The inner file is replaced first: nothing leaves `results.jsonl` before it is safe there.
     with _rewriting(results) as to_results, _rewriting(aside) as to_aside:
         for path, (number, text, record, fault) in _stored(folder):
@@ -68,14 +75,14 @@ def restore(
                 logger.warning(
                     "%s: line %d is torn or damaged, and is set aside (%s)", path, number, fault
                 )
-            if record and record.key and latest[record.key] != (path, number):
+            if record and record.key and latest[full_key(record)][0] != (path, number):
                 continue
             if record and record.key in planned:
                 if planned[record.key].solver.label in afresh:
                     # Else an interrupted `--fresh` would get its old records back.
                     text = replace(record, reusable=False).to_json().encode()
-                elif allows(record, planned[record.key]):
-                    kept.add(record.key)
+                elif chosen.get(record.key) == (path, number):
+                    kept[record.key] = full_key(record)
                     to_results.write(_line(_placed(record, planned[record.key])))
                     if path == results:
                         continue

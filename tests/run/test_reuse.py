@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -105,6 +106,19 @@ def test_a_file_read_from_c_counts_if_a_parameter_names_it_and_else_is_said_unve
     assert compare(2) == [1, 2]
     assert "mine: reused unverified, since h5py" in caplog.text and "--rerun mine" in caplog.text
     assert compare(2, rerun=["mine"]) == [2, 2]
+
+
+def test_an_earlier_comparison_keeps_its_records_and_gets_them_back_with_its_data(tmp_path):
+    def mine(problem):
+        weight = float(Path("w.txt").read_text())
+        return eea_bench.Solution(problem.sinr.argmax(axis=0), trace=[weight])
+
+    done = []
+    for weight in "121":
+        write(tmp_path / "w.txt", weight)
+        done.append(eea_bench.compare(tiny(), mine, out="out", progress=False))
+    assert [each.trace["value"] for comparison in done for each in comparison] == [[1], [2], [1]]
+    assert done[2].records == done[0].records
 
 
 def test_corrected_positions_rerun_though_the_gains_are_the_same(tmp_path):
