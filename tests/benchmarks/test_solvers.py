@@ -26,7 +26,7 @@ FILES = (
 )
 GENERAL = {
     "log-rate": (Scenario(), "log-rate"),
-    "quotas": (Scenario(macro_max_users=26, pico_max_users=3, allow_unserved=True), "sum-rate"),
+    "quotas": (Scenario(macro_max_users=32, pico_max_users=3), "sum-rate"),
     "min-rate": (Scenario(min_rate=0.2), "sum-ee"),
     "sleeping": (Scenario(macro_sleep_w=75, pico_sleep_w=4), "network-ee"),
     "demands": (Scenario(sharing="demand", min_rate=(0.1, 0.5), pico_sleep_w=4), "total-power"),
@@ -82,7 +82,7 @@ def measure(benchmark, pool, summary_rows):
             assert short <= 1e-6 or record.status != "optimal"
         benchmark.extra_info.update(status=record.status, feasible=record.feasible, gap=short)
         feasible = "yes" if record.feasible else f"no ({record.violations})"
-        shown = "-" if short is None else f"{max(short, 0):.3%}"
+        shown = "-" if short is None else f"{max(0.0, short):.3%}"
         time_ms = f"{1000 * clock.seconds / rounds:.2f}"
         summary_rows.append((instance.name, name, record.status, feasible, shown, time_ms))
         return record
