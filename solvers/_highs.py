@@ -69,11 +69,7 @@ class Highs:
         budget_s = self._problem.time_left_s() - self._reserve_s
         if budget_s <= 0:
             return "stopped"
-        # HiGHS refuses to run if this process has used it before with another number of threads.
-        highspy.Highs.resetGlobalScheduler(True)
-        self._lp.col_cost_ = costs
-        highs, is_mip, lowest = self._loaded(), self._whole.any(), math.inf
-        highs.setOptionValue("time_limit", budget_s)
+        highs, is_mip, lowest = self._prepared(costs, budget_s), self._whole.any(), math.inf
 
         def report(bound: float) -> None:
             nonlocal lowest
@@ -87,14 +83,11 @@ class Highs:
                 event.interrupt()
 
         if is_mip:
-            whole = np.flatnonzero(self._whole)
-            highs.changeColsIntegrality(whole.size, whole, np.ones(whole.size, dtype=np.uint8))
+            self._make_whole(highs, start)
             highs.cbMipInterrupt += on_poll
             highs.cbMipImprovingSolution += lambda event: on_solution(
                 np.array(event.data_out.mip_solution)
             )
-            if start is not None:
-                highs.setSolution(start.size, np.arange(start.size), start)
         highs.run()
         ending, info = _ending(highs), highs.getInfo()
         if ending == "solved" or (is_mip and ending == "stopped"):
@@ -103,6 +96,20 @@ class Highs:
             report(info.mip_dual_bound if is_mip else info.objective_function_value)
         return ending
 
+    def explore(
+        self, costs: Floats, barred: Ints, nodes: int, start: Floats | None
+    ) -> Floats | None:
+        """The best solution of a short search without the `barred` variables. It bounds nothing."""
+        import highspy
+
+        highs = self._prepared(costs, self._problem.time_left_s() / 4)
+        _allow_at_most(highs, 0, barred)
+        highs.setOptionValue("mip_max_nodes", nodes)
+        self._make_whole(highs, start)
+        highs.run()
+        found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        return np.array(highs.getSolution().col_value) if found else None
+
     def vertex(self, solution: Floats) -> Floats | None:
         """A best vertex of the LP that is left with the solution's whole-numbered variables."""
         highs, whole = self._loaded(), np.flatnonzero(self._whole)
@@ -110,6 +117,22 @@ class Highs:
         highs.changeColsBounds(whole.size, whole, fixed, fixed)
         highs.run()
         return np.array(highs.getSolution().col_value) if _ending(highs) == "solved" else None
+
+    def _prepared(self, costs: Floats, budget_s: float) -> Any:
+        import highspy
+
+        # HiGHS refuses to run if this process has used it before with another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+        self._lp.col_cost_ = costs
+        highs = self._loaded()
+        highs.setOptionValue("time_limit", max(budget_s, 0.0))
+        return highs
+
+    def _make_whole(self, highs: Any, start: Floats | None) -> None:
+        whole = np.flatnonzero(self._whole)
+        highs.changeColsIntegrality(whole.size, whole, np.ones(whole.size, dtype=np.uint8))
+        if start is not None:
+            highs.setSolution(start.size, np.arange(start.size), start)
 
     def _loaded(self) -> Any:
         import highspy
@@ -120,8 +143,15 @@ class Highs:
         if highs.passModel(self._lp) == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the model")
         for columns, count in self._cuts:
-            highs.addRow(-math.inf, count, columns.size, columns, np.ones(columns.size))
+            _allow_at_most(highs, count, columns)
         return highs
+
+
+def _allow_at_most(highs: Any, count: int, columns: Ints) -> None:
+    if count == 0:
+        highs.changeColsBounds(columns.size, columns, *np.zeros((2, columns.size)))
+    else:
+        highs.addRow(-math.inf, count, columns.size, columns, np.ones(columns.size))
 
 
 def _compiled(model: Any, variables: Sequence[Any]) -> Any:

@@ -1,7 +1,6 @@
 """Rounds of annealing in which a station may break its limits, at a price that adapts."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,16 @@ from .._links import Floats, Ints
 from .._search.kernel import HUGE, kernel
 from .harvest import FULL, Groups, groups_for, harvest
 from .moves import excess, shift_users, switch_stations
-from .network import Answer, Network, Walk, answer_of, network_of, walk_from
+from .network import (
+    Answer,
+    Network,
+    Walk,
+    answer_of,
+    choice_near,
+    network_of,
+    option_values,
+    walk_from,
+)
 
 _STEPS_BETWEEN_CLOCKS = 200_000
 
@@ -70,7 +78,7 @@ class Search:
         self.problem, self.tuning = problem, tuning
         self.net, self._link = network_of(problem)
         self._groups, self._price = groups_for(self.net), np.ones(self.net.least.size)
-        self.best = answer_of(self.net, self._first_choice())
+        self.best = answer_of(self.net, choice_near(self.net, self._link, problem.start))
 
     @property
     def assignment(self) -> Ints:
@@ -94,38 +102,14 @@ class Search:
             _sweep(*state, heats[first : first + batch], *rules)
         return True
 
-    def _first_choice(self) -> Ints:
-        """Each user's station in `problem.start`, or else its lightest link."""
-        net, start = self.net, self.problem.start
-        burden = np.where(self._link < 0, 2.0, net.weight)
-        if start is not None:
-            burden = np.where(net.station == start[net.user] % net.least.size, -1.0, burden)
-        return np.lexsort((burden, net.user))[net.first[:-1]]
-
     def _set_values(self) -> None:
-        """A ratio becomes numerator − λ divisor, at the λ of the best answer."""
-        form, net = self.problem.form, self.net
-        if form.kind == "peak":  # Only the prices count.
+        if self.problem.form.kind == "peak":  # Only the prices count.
             return
-        value, awake_value = self._values(form.terms)
-        if form.kind == "ratio":
-            ratio, divisor = self.problem.value(self.assignment), self._values(form.divisor)
-            value, awake_value = value - ratio * divisor[0], awake_value - ratio * divisor[1]
-        unit = _typical_stake(net, value, awake_value)
-        net.value[:], net.awake_value[:] = (
-            (each / unit).clip(-1e9, 1e9) for each in (value, awake_value)
+        values = option_values(self.problem, self.net, self._link, self.assignment)
+        unit = _typical_stake(self.net, *values)
+        self.net.value[:], self.net.awake_value[:] = (
+            (each / unit).clip(-1e9, 1e9) for each in values
         )
-
-    def _values(self, terms: Any) -> tuple[Floats, Floats]:
-        problem, served = self.problem, self._link >= 0
-        value, awake_value = np.zeros(served.size), np.zeros(self.net.least.size)
-        value[served] = terms.link_value(self._link[served], np.ones(served.sum(), dtype=np.int64))
-        # An objective need not be defined at a load that the quotas rule out.
-        reached = np.diff(self.net.start)[:-1] > 0
-        free = np.flatnonzero((problem.min_users == 0) & reached)
-        awake_value[free] = terms.station_value(free, 0 * free + 1)
-        awake_value[free] -= terms.station_value(free, 0 * free)
-        return value, awake_value
 
 
 def _typical_stake(net: Network, value: Floats, awake_value: Floats) -> float:

@@ -86,6 +86,32 @@ def network_of(problem: Problem) -> tuple[Network, Ints]:
     return network, np.where(order < links.user.size, order, -1)
 
 
+def option_values(
+    problem: Problem, network: Network, link: Ints, assignment: Ints
+) -> tuple[Floats, Floats]:
+    """`value` and `awake_value`. A ratio becomes numerator − λ divisor, at the assignment's λ."""
+    form, served = problem.form, link >= 0
+    sums = [(1.0, form.terms)]
+    if form.divisor:
+        sums.append((-problem.value(assignment), form.divisor))
+    # An objective need not be defined at a load that the quotas rule out.
+    free = np.flatnonzero((problem.min_users == 0) & (np.diff(network.start)[:-1] > 0))
+    value, awake_value = np.zeros(link.size), np.zeros(network.least.size)
+    for factor, terms in sums:
+        value[served] += factor * terms.link_value(link[served], np.ones_like(link[served]))
+        awake, idle = (terms.station_value(free, np.full_like(free, load)) for load in (1, 0))
+        awake_value[free] += factor * (awake - idle)
+    return value, awake_value
+
+
+def choice_near(network: Network, link: Ints, assignment: Ints | None) -> Ints:
+    """Each user's station in the assignment where that is an option, or else its lightest link."""
+    burden = np.where(link < 0, 2.0, network.weight)
+    if assignment is not None:
+        burden[network.station == assignment[network.user] % network.least.size] = -1.0
+    return np.lexsort((burden, network.user))[network.first[:-1]]
+
+
 def answer_of(network: Network, choice: Ints) -> Answer:
     station, stations = network.station[choice], network.least.size
     used = np.bincount(station, network.weight[choice], stations)

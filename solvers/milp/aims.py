@@ -14,6 +14,8 @@ from .model import Model
 
 # A weight that is too large for HiGHS is lowered, which can only loosen the bound.
 _HEAVIEST = 1e6
+# The range of scaled costs. One below it is raised, with the same effect.
+_LOWEST_COST, _HIGHEST_COST = -1e8, 1e7
 _ROUNDING = 1e-13
 _MOST_UNITS = 1e6
 
@@ -25,6 +27,17 @@ class Aim:
     """How near to its optimum a bound on this objective must be."""
     bound: Callable[[float], float] = float
     """From a bound on this objective to one on the problem's."""
+
+    def scaled(self, slack: float) -> tuple[Floats, float]:
+        """Costs for HiGHS, and their scale, at which its `slack` is a small part of the margin."""
+        values = self.values
+        scale = (
+            20 * slack / self.margin if self.margin else _HIGHEST_COST / (abs(values).max() or 1)
+        )
+        if values.max() > 0:
+            scale = min(scale, _HIGHEST_COST / values.max())
+        scale = 2.0 ** math.floor(math.log2(min(scale, 1e300)))
+        return np.maximum(values, _LOWEST_COST / scale) * scale, scale
 
 
 class Sum:

@@ -14,11 +14,10 @@ from .aims import Aim, Peak, Ratio, Sum
 from .best import Best
 from .blocks import FULL, Block, Infeasible, blocks_of
 from .model import Model
+from .narrowing import is_worth_narrowing, narrow
 
 # A station that is exactly full must be well inside HiGHS's tolerance. Overfull ones are cut off.
 _ROOMY = FULL + 1e-7
-# The range of scaled costs. One below it is raised, which can only loosen the bound.
-_LOWEST_COST, _HIGHEST_COST = -1e8, 1e7
 
 
 def sums_of(form: Any) -> list[Any]:
@@ -34,6 +33,8 @@ def solve(best: Best, blocks: Sequence[Block]) -> bool:
     model = Model(problem, form.links, blocks, full=_ROOMY)
     goal = {"sum": Sum, "ratio": Ratio, "peak": Peak}[form.kind](model)
     runs = _Runs(model, best.offer)
+    if form.kind != "peak" and is_worth_narrowing(best):
+        narrow(best, goal, runs.highs)
     while True:
         aim, before = goal.aim(best), best.value
         if best.done():
@@ -56,12 +57,8 @@ class _Runs:
         self._overfull = False
 
     def optimise(self, aim: Aim, best: Best, start: Floats | None) -> Ending:
-        """HiGHS's tolerances are absolute, so the scale makes them a small part of the margin."""
         slack, size = self.highs.slack, np.abs(aim.values)
-        scale = 20 * slack / aim.margin if aim.margin else _HIGHEST_COST / (size.max() or 1.0)
-        if aim.values.max() > 0:
-            scale = min(scale, _HIGHEST_COST / aim.values.max())
-        scale = 2.0 ** math.floor(math.log2(min(scale, 1e300)))
+        costs, scale = aim.scaled(slack)
         # No relative gap closes at 0. Where every term is far above the tolerance, a sum that is
         # within it is 0 but for rounding.
         coarse = size[size > 0].min(initial=np.inf) * scale > 1e3 * slack
@@ -70,7 +67,6 @@ class _Runs:
             is_zero = best.value == 0 and coarse and 0 < bound <= 2 * slack
             best.tighten(aim.bound(0.0 if is_zero else bound / scale))
 
-        costs = np.maximum(aim.values, _LOWEST_COST / scale) * scale
         return self.run(costs, on_bound, best.near_enough, start)
 
     def run(

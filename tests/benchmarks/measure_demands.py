@@ -1,7 +1,7 @@
 """`exact` and `local-search` under demands: `python -m tests.benchmarks.measure_demands`.
 
-Runs are made one at a time in this process, on one core, once the kernels are compiled. Prints a
-row of a Markdown table for each case.
+Runs are made one at a time in this process, on one core, once the kernels are compiled. The limit
+is on the wall's clock, and the times shown are the processor's. Prints a Markdown table.
 """
 
 import argparse
@@ -56,9 +56,9 @@ def peak_bound(instance):
 
 
 def run(solver, make_problem, **parameters):
-    problem = make_problem()
+    problem, started = make_problem(), time.process_time()
     solution = shipped(solver)(problem, **parameters)
-    seconds, answer = problem.elapsed_s(), solution.assignment
+    seconds, answer = time.process_time() - started, solution.assignment
     value = problem.value(answer) if answer is not None and problem.feasible(answer) else None
     gap_to = partial(problem.goal.gap, users=problem.instance.user_count)
     open_gap = None if None in (value, solution.bound) else gap_to(value, solution.bound)

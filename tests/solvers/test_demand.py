@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from eea_bench import Instance, Problem, Station, load
+from eea_bench.loading.importing import shipped_module
 from tests import outside
 from tests.networks import shipped
 from tests.places import general_references
@@ -75,3 +76,33 @@ def test_milp_proves_a_published_optimum(name):
     assert problem.feasible(answer.assignment)
     assert -problem.value(answer.assignment) == pytest.approx(case.least_cost, abs=case.rounding)
     assert -answer.bound == pytest.approx(case.least_cost, abs=case.rounding, rel=1e-6)
+
+
+def require_promises_kept(case, rng):
+    """No answer with a link beats a given one by more than that link's promise."""
+    truth, problem, values = case.truth, case.problem(), case.truth.values(case.objective)
+    given = rng.choice(np.flatnonzero(truth.feasible))
+    promise_of_links = shipped_module("_demand.knapsacks").promise_of_links
+    promise, links = promise_of_links(problem, truth.assignments[given], 60), problem.form.links
+    gain = values - values[given]
+    if case.objective == "network-ee":
+        gain *= -truth.values("total-power")
+    uses = (truth.assignments[:, links.user] == links.station) & truth.feasible[:, None]
+    most = np.where(uses, gain[:, None], -np.inf).max(axis=0)
+    assert (promise >= most - 1e-12 * abs(values[given])).all(), case
+    return (promise < 0).sum()
+
+
+def test_the_knapsack_bound_bars_links_but_none_that_a_better_answer_needs():
+    rng = np.random.default_rng(0)
+    chosen = [each for each in cases(range(60), ["demand"], each=2) if each.objective != "max-load"]
+    assert sum(require_promises_kept(each, rng) for each in chosen if each.optimum is not None) > 10
+
+
+def test_milp_stays_exact_when_it_narrows_the_links(monkeypatch):
+    monkeypatch.setattr(shipped_module("milp.narrowing"), "_MANY_LINKS_A_USER", 0)
+    monkeypatch.setattr(shipped_module("milp.narrowing"), "_TRIED_LINKS_A_USER", 1)
+    for case in cases(range(60, 90), ["demand"], each=2):
+        feasible = case.truth.assignments[case.truth.feasible]
+        start = feasible[len(feasible) // 2] if len(feasible) else None
+        case.require_solved(shipped("milp")(case.problem(start=start), start="max-sinr"))
