@@ -1,4 +1,4 @@
-"""The runs that gave no answer, and the instances that have none, each with its cause."""
+"""The runs that gave no answer or left a note, and the instances that have no answer."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -37,6 +37,25 @@ def failures(analysis: Analysis) -> Iterator[Block]:
         header=["Instance", "Solver", "Status", "Cause", "Log"],
         rows=[_row(analysis, *group[0], others=len(group) - 1) for group in groups],
         text_columns=range(5),
+    )
+
+
+def notes(analysis: Analysis) -> Iterator[Block]:
+    """What solvers said of the answers that they gave."""
+    results, outcomes = analysis.results, analysis.outcomes
+    shown = np.isin(np.arange(len(results.solvers)), analysis.columns)
+    noted = (outcomes.feasible | outcomes.violating) & shown & (results["message"] != "")
+    runs = [(row, column) for row, column in np.argwhere(noted).tolist()]
+    if not runs:
+        return
+    yield Heading("Notes from the solvers")
+    groups = _by_cause(results, runs)
+    if (listed := sum(map(len, groups))) < len(runs):
+        yield Paragraph(f"These are {listed:,} of {len(runs):,} notes. All are in runs.csv.")
+    yield Table(
+        header=["Instance", "Solver", "Status", "Note"],
+        rows=[_row(analysis, *group[0], others=len(group) - 1)[:4] for group in groups],
+        text_columns=range(4),
     )
 
 

@@ -52,6 +52,7 @@ def by_solver(analysis: Analysis) -> Iterator[Block]:
         yield from opening.skips(analysis)
         yield from summary.metric_tables(analysis)
     yield from failures.failures(analysis)
+    yield from failures.notes(analysis)
     yield from failures.infeasible_instances(analysis)
 
 
