@@ -1,11 +1,9 @@
 """Where a worker keeps what Numba has compiled for the user's solver."""
 
-import hashlib
 import os
 import shutil
 import sys
 import traceback
-from collections.abc import Iterable
 from pathlib import Path
 
 import platformdirs
@@ -19,13 +17,12 @@ def cache_base() -> Path:
     return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("eea-bench")
 
 
-def name_cache_after(digests: Iterable[str]) -> None:
-    """Numba misses a change to another file's kernel or data, so all that has been read counts."""
-    name = hashlib.sha256(" ".join(digests).encode()).hexdigest()[:16]
+def use_cache(name: str) -> None:
     folder = str(cache_base() / "numba" / name)
-    os.environ["NUMBA_CACHE_DIR"] = folder
     if config := sys.modules.get("numba.core.config"):
         config.CACHE_DIR = folder  # type: ignore[attr-defined]
+    else:
+        os.environ["NUMBA_CACHE_DIR"] = folder
 
 
 def clear_if_damaged(error: BaseException) -> bool:

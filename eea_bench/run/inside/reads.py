@@ -14,7 +14,7 @@ from eea_bench.loading.code import Code
 from eea_bench.loading.importing import OTHER_MODULE, OWN_MODULE
 from eea_bench.loading.places import is_library, seen_from
 from eea_bench.run import sources
-from eea_bench.run.numba_cache import cache_base, name_cache_after
+from eea_bench.run.numba_cache import cache_base, use_cache
 
 # What the built-in solvers use. Any other library may read a file from compiled code.
 _KNOWN_LIBRARIES = {"clarabel", "cvxpy", "highspy", "numba", "numpy", "psutil", "pyomo", "scipy"}
@@ -31,18 +31,20 @@ class Reads:
         self._codes: list[Code] = []
         self._mirror: Path | None = None
         self._digests: dict[str, str] = {}
+        self._all = ""
         self._seen_in_run: set[object] = set()
         self._only_named: set[str] = set()
+        """Files that count only because they were named, and may turn out to be outputs."""
         self._written_in_run: set[Path] = set()
-        self._made: set[Path] = set()
-        """Folders, in which other programs may leave their answers."""
+        self._scratch: set[Path] = set()
+        """Temporary folders, in which other programs may leave their answers."""
         self._busy = threading.local()
         self._ignored = (*_SYSTEM_FOLDERS, f"{cache_base()}{os.sep}")
         handlers: dict[str, Callable[..., None]] = {
             OWN_MODULE: self._own_module,
             OTHER_MODULE: self._other_module,
             "open": self._opened,
-            "os.mkdir": self._making,
+            "tempfile.mkdtemp": lambda folder: self._scratch.add(_absolute(folder)),
             "os.listdir": self._listed,
             "os.scandir": self._listed,
             "subprocess.Popen": lambda _, words, *rest: self._started(words),
@@ -63,9 +65,10 @@ class Reads:
     def forget(self) -> None:
         """Of what was read, only the libraries are still in memory."""
         unseen = [name for name in self._digests if name.startswith(sources.UNSEEN)]
+        self._all = ""
         self._digests.clear()
         self._only_named.clear()
-        self._made.clear()
+        self._scratch.clear()
         for name in unseen:
             self._note(name, "")
 
@@ -100,10 +103,13 @@ class Reads:
         if known not in (digest, sources.CHANGING):
             self._digests[name] = digest if known is None else sources.CHANGING
             self._tell(name, self._digests[name])
-            name_cache_after(filter(None, self._digests.values()))
+            # Numba misses a change to another file's kernel or data, so all that was read counts.
+            if digest:
+                self._all = sources.text_digest(f"{self._all}{digest}".encode())
+                use_cache(self._all)
 
     def _note_file(self, path: Path) -> None:
-        if path not in self._written_in_run and self._made.isdisjoint(path.parents):
+        if path not in self._written_in_run and self._scratch.isdisjoint(path.parents):
             with self.untimed():
                 self._note(self._name(sources.FILE, path), sources.file_digest(path))
 
@@ -128,7 +134,7 @@ class Reads:
     def _opened(self, file: Any, mode: Any, flags: int) -> None:
         if isinstance(file, int):
             return
-        place = os.path.abspath(os.fsdecode(file))  # noqa: PTH100 (it also removes "..")
+        place = str(_absolute(file))
         if (place, flags) in self._seen_in_run or not self._is_users(place):
             return
         self._seen_in_run.add((place, flags))
@@ -147,15 +153,11 @@ class Reads:
             del self._digests[name]
             self._tell(name, None)  # The parameter names an output.
 
-    def _making(self, folder: Any, *_: Any) -> None:
-        if not (path := Path(os.fsdecode(folder)).absolute()).exists():
-            self._made.add(path)
-
     def _listed(self, folder: Any) -> None:
         if _asked_by_user():
-            path = Path(os.path.abspath(os.fsdecode(folder or ".")))  # noqa: PTH100
+            path = _absolute(folder or ".")
             shipped = self._name(sources.FILE, path).startswith(sources.SHIPPED)
-            made = not self._made.isdisjoint((path, *path.parents))
+            made = not self._scratch.isdisjoint((path, *path.parents))
             if self._is_users(str(path)) and not shipped and not made:
                 self._note(self._name(sources.LISTING, path), sources.listing_digest(path))
 
@@ -173,14 +175,18 @@ class Reads:
     def _name_files(self, words: Iterable[object]) -> None:
         """A file that is named counts, however it is then read, unless the solver writes it."""
         for word in words:
-            if isinstance(word, str | os.PathLike) and os.path.isfile(word):  # noqa: PTH113
-                path = Path(os.path.abspath(word))  # noqa: PTH100
-                name = self._name(sources.FILE, path)
-                if self._is_users(str(path)) and (
-                    name in self._digests or name not in self._only_named
-                ):
-                    self._only_named |= {name} - self._digests.keys()
-                    self._note_file(path)
+            if not (isinstance(word, str | os.PathLike) and os.path.isfile(word)):  # noqa: PTH113
+                continue
+            path = _absolute(word)
+            name = self._name(sources.FILE, path)
+            is_output = name in self._only_named and name not in self._digests
+            if not is_output and not str(path).startswith(self._ignored):
+                self._only_named |= {name} - self._digests.keys()
+                self._note_file(path)
+
+
+def _absolute(file: Any) -> Path:
+    return Path(os.path.abspath(os.fsdecode(file)))  # noqa: PTH100 (it also removes "..")
 
 
 def _callers() -> Iterator[FrameType]:
