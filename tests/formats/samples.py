@@ -1,6 +1,7 @@
 """One small network, and ways to put it into files."""
 
 import json
+import re
 
 import h5py
 import numpy as np
@@ -70,7 +71,8 @@ def imported(cli, path, *flags, values="gain-db"):
     """The instance that `import` makes, and all that it printed."""
     done = cli("import", path, "--out", "made.json", "--values", values, *flags)
     assert done.status == 0, done.err
-    return load("made.json"), done.out + done.err
+    unwrapped = re.sub(r"\n +", " ", done.out)
+    return load("made.json"), unwrapped + done.err
 
 
 def refusal(cli, path, *flags, values="gain-db"):

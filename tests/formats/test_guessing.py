@@ -140,6 +140,10 @@ WRONG = {
     "marked": ("received-dbm", wide(RSS, zone=ROOM, far="no signal").replace("far", "remark")),
     "wrong-kind-too": ("gain-db", wide(-GAIN, distance=DISTANCE)),
     "long-sorted": ("loss-db", long("tx,rx,pl", lambda k, n: (n, k, -GAIN[n, k]), True)),
+    "long-with-margins": (
+        "gain-db",
+        long("cell,user,g,", lambda k, n: (n, k, GAIN[n, k], "")) + "Total,66,-4000,\n",
+    ),
     "long-bare": ("loss-db", long("", lambda k, n: (k + 50, n + 60, -GAIN[n, k]))),
     "long-bare-places": ("gain-db", long("", lambda k, n: (X[k], Y[k], n, GAIN[n, k]))),
     "long-other-words": (
@@ -275,6 +279,16 @@ def test_a_line_that_would_fail_is_not_offered(cli, tmp_path):
     write(tmp_path / "t.csv", WRONG["distance"][1])
     done = first_call(cli, "t.csv --values loss-db --threshold-db 90")
     assert done.status == 2 and not tries(done) and not (tmp_path / "made.json").exists()
+    assert "read in the likeliest way: every user is in outage" in done.err
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"), [("", "all blank"), ("(80.5)", "cannot read '(80.5)'")]
+)
+def test_where_no_link_can_be_read_no_other_column_is_offered(cli, tmp_path, value, cause):
+    write(tmp_path / "t.csv", long("lon,lat,cell,rsrp", lambda k, n: (k / 7, 45, n + 2, value)))
+    done = first_call(cli, "t.csv --values received-dbm")
+    assert done.status == 2 and cause in done.err and not tries(done)
 
 
 def test_a_command_keeps_every_flag_and_can_be_pasted():

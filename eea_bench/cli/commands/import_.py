@@ -5,7 +5,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from itertools import islice
 from pathlib import Path
 
 from eea_bench.cli import import_options
@@ -52,12 +51,12 @@ def run(arguments: Namespace) -> int:
         if not findings.readings:
             raise
         print(f"error: {printable(str(error))}", file=sys.stderr)
-        _offer(findings.readings, arguments, request)
+        _offer(findings.readings, arguments, request, refused=bool(findings.faults))
         return 2
     sys.stdout.flush()
     for doubt in findings.doubts:
         logger.warning("%s: %s", request.files[0], doubt)
-    _offer(findings.readings, arguments, request)
+    _offer(findings.readings, arguments, request, refused=False)
     return 0
 
 
@@ -106,7 +105,9 @@ def _output_paths(channels: Channels, out: Path) -> list[Path]:
     return paths
 
 
-def _offer(readings: Sequence[Changes], arguments: Namespace, request: Request) -> None:
+def _offer(
+    readings: Sequence[Changes], arguments: Namespace, request: Request, refused: bool
+) -> None:
     """A whole command for each reading that a dry run bears out."""
     if not readings:
         return
@@ -115,8 +116,16 @@ def _offer(readings: Sequence[Changes], arguments: Namespace, request: Request) 
     )
     commands = dict.fromkeys(tuple(_command(arguments, each)) for each in readings[:_MOST_TRIED])
     commands.pop(tuple(_command(arguments, {})), None)
-    for words in islice(filter(_would_import, commands), 2 if is_large else _MOST_OFFERED):
+    obstacles, offered = [], 0
+    for words in commands:
+        if obstacle := _dry_run(words):
+            obstacles.append(obstacle)
+            continue
         print("try: eea-bench import", import_options.pasteable(list(words)), file=sys.stderr)
+        if (offered := offered + 1) == (2 if is_large else _MOST_OFFERED):
+            break
+    if obstacles and not offered and refused:
+        print(f"error: read in the likeliest way: {printable(obstacles[0])}", file=sys.stderr)
 
 
 def _command(arguments: Namespace, changes: Changes) -> list[str]:
@@ -126,21 +135,22 @@ def _command(arguments: Namespace, changes: Changes) -> list[str]:
     return import_options.words_for(changed)
 
 
-def _would_import(words: Sequence[str]) -> bool:
+def _dry_run(words: Sequence[str]) -> str | None:
+    """Why the command would fail, if it would. Nothing is written."""
     if any(printable(word) != word for word in words):
-        return False
+        return "a name cannot be printed as it is"
     arguments = import_options.parsed(list(words))
     try:
         with _silently():
             request = import_options.request_from(arguments)
-            if review(request).faults:
-                return False
+            if faults := review(request).faults:
+                return faults[0]
             channels = read_channels(request)
             for drop, _ in enumerate(_output_paths(channels, arguments.out)[:_MOST_DROPS_TRIED]):
                 channels.finished(channels.whole("trial", drop))
-    except InputError:
-        return False
-    return True
+    except InputError as error:
+        return str(error)
+    return None
 
 
 @contextmanager

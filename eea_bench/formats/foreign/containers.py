@@ -16,6 +16,7 @@ from eea_bench.formats.foreign.tables.probe import probe
 from eea_bench.formats.foreign.tables.table import Table
 from eea_bench.formats.foreign.tables.workbook import open_sheets
 from eea_bench.formats.npz import npy_variable, npz_variables, open_zip
+from eea_bench.formats.text import marked_encoding
 from eea_bench.formats.variable import Variable, listing
 from eea_bench.model.errors import InputError, shown
 
@@ -101,7 +102,7 @@ def open_container(path: Path, encoding: str | None = None) -> Iterator[Containe
 
 def _text_container(path: Path, encoding: str | None) -> Container:
     data = read_bytes(path, inspect=refusing_ratio(path.stat().st_size))
-    if is_octave_text(data):
+    if is_octave_text(data[:2048].decode(marked_encoding(data) or "utf-8", "replace")):
         return Container("Octave text", octave_variables(data))
     is_insite = ".p2m" in path.name.lower()
     table = read_insite(path, data) if is_insite else read_delimited(path, data, encoding)

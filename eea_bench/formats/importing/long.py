@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from eea_bench.formats.foreign.tables.cells import UNCOMPUTED, is_summary, plain_label
+from eea_bench.formats.foreign.tables.cells import UNCOMPUTED, Notation, plain_label
 from eea_bench.formats.foreign.tables.layout import Layout
 from eea_bench.formats.foreign.tables.table import Row, Table
 from eea_bench.formats.importing.columns import position_columns
@@ -49,10 +49,16 @@ class Numbering(dict[Key, int]):
         number = self._by_key.setdefault(key, len(self.labels)) if all(parts) else -1
         if number == len(self.labels):
             self.labels.append(label)
+            if any(map(_says_nothing, parts)):
+                logger.warning("%s is taken as the name of one user or station", shown(label))
         elif number >= 0 and label != self.labels[number]:
             logger.warning("%s is taken to be %s", shown(label), shown(self.labels[number]))
         self[cells] = number
         return number
+
+
+def _says_nothing(label: str) -> bool:
+    return not label[0].isdigit() and Notation().kind(label) == "absent"
 
 
 def _cells(key: Key) -> tuple[str, ...]:
@@ -145,7 +151,7 @@ class LongReader:
     ) -> bool:
         (_, layout, slots), (number, cells) = self._tables[-1], row
         in_pairs = len(slots) > 1
-        blanks = ("blank", "absent") if in_pairs else ("blank",)
+        blanks = ("blank", "absent") if in_pairs or math.isnan(value or 0) else ("blank",)
         unnamed = [
             at
             for at, cell in zip(
@@ -160,14 +166,14 @@ class LongReader:
         elif math.isnan(value) or (in_pairs and value in self.request.declared.missing):
             if in_pairs:  # Most rows have fewer neighbours than columns for them.
                 return False
-            if not unnamed and not is_summary(cells[0]):
+            if not unnamed:
                 return True
         elif not unnamed:
             return True
         elif in_pairs:
             self._left_out["values name no user or no station"] += 1
             return False
-        elif not is_summary(cells[0]):
+        else:
             place = layout.place(number, unnamed[0])
             raise InputError(f"{place}: is blank, but each value needs a user and a station")
         self._left_out["rows hold no measurement"] += 1

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eea_bench.formats.files import damaged
+from eea_bench.formats.text import decode, marked_encoding
 from eea_bench.formats.variable import MAX_FIELD_DEPTH, Entries, Variable, at_most, sparse_variable
 
 _WHAT = "Octave text file"
@@ -19,13 +20,13 @@ _SIZE = re.compile(rb"\s*[#%] (?:ndims: \d+\s+([\d ]+)|(\w+): (\d+))")
 _NUMERIC = re.compile(r"(float |sparse |u?int\d+ )?(bool |complex )?(scalar|matrix|bool)")
 
 
-def is_octave_text(data: bytes) -> bool:
-    return bool(_START.search(data[:1024].removeprefix(b"\xef\xbb\xbf")))
+def is_octave_text(head: str) -> bool:
+    return bool(_START.search(head.encode()))
 
 
 def octave_variables(data: bytes) -> list[Variable]:
     with damaged(_WHAT):
-        blocks = _blocks(data.removeprefix(b"\xef\xbb\xbf"))
+        blocks = _blocks(decode(data).encode() if marked_encoding(data) else data)
         return at_most(each for block in blocks for each in _variables(block, blocks, ()))
 
 

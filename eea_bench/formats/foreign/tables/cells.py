@@ -14,7 +14,6 @@ UNCOMPUTED = "a formula that was never computed"
 """What a workbook's cell holds in place of a value that nobody worked out."""
 
 _WHOLE_AS_DECIMAL = re.compile(r"\d+[.,]0+|\d[.,]\d+[eE]\+\d\d")
-_SUMMARY = re.compile(r"\s*(grand )?(total|sum|mean|average)\b", re.IGNORECASE)
 _ABSENT = frozenset({"n/a", "#n/a", "na", "<na>", "n.a.", "null", "none", "-", "--"})
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"∞": "inf"})
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -30,15 +29,12 @@ def tidy(cell: str) -> str:
 def plain_label(cell: str) -> str:
     """`tidy`, and a whole number as such: pandas may write `1.0`, and NumPy `1.000e+00`."""
     label = tidy(cell)
+    if label.isdecimal():
+        return label if label.isascii() else folded(label)
     if _WHOLE_AS_DECIMAL.fullmatch(label):
         number = Decimal(label.replace(",", "."))
         return f"{number:.0f}" if number == number.to_integral_value() else label
     return label
-
-
-def is_summary(cell: str) -> bool:
-    """Whether a row that starts so sums up the others."""
-    return bool(_SUMMARY.match(cell))
 
 
 def folded(cell: str) -> str:

@@ -16,6 +16,7 @@ from eea_bench.model.errors import InputError, shown
 logger = logging.getLogger(__name__)
 
 _MOST_FOOTER_ROWS = 100
+_SUMMARIES = frozenset({"total", "grand total", "total rows", "sum", "mean", "average"})
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ class Layout:
         below_gap = False
         footer: list[Row] = []
         for number, cells in dropwhile(lambda row: row[0] < first, self.table.rows()):
-            if len(cells) == width and not (below_gap or footer) and cells[0][:1].isalnum():
+            if cells and cells[0].strip(" :").lower() in _SUMMARIES:
+                logger.warning(
+                    "row %d (%s) sums up the others, and is left out", number, shown(cells[0])
+                )
+            elif len(cells) == width and not (below_gap or footer) and cells[0][:1].isalnum():
                 yield number, cells
             elif not any(map(str.strip, cells)):
                 below_gap = True

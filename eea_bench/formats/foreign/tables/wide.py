@@ -10,12 +10,10 @@ import numpy as np
 from eea_bench.formats.foreign.tables.cells import UNCOMPUTED, plain_label
 from eea_bench.formats.foreign.tables.layout import Layout
 from eea_bench.model.arrays import Floats
-from eea_bench.model.errors import InputError, shown
+from eea_bench.model.errors import InputError
 from eea_bench.model.network.fields import MAX_GAINS
 
 logger = logging.getLogger(__name__)
-
-_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -36,9 +34,6 @@ def read_grid(layout: Layout, columns: list[int], label_column: int | None = Non
     filled = np.zeros(len(columns), dtype=bool)
     everything, unseen = len(columns) == layout.width, True
     for number, row in layout.body():
-        if row[0].strip().lower() in _SUMMARIES:
-            logger.warning("row %d (%s) sums up the others, and is left out", number, shown(row[0]))
-            continue
         cells = row if everything else [row[column] for column in columns]
         numbers = layout.notation.numbers(cells)
         try:

@@ -55,7 +55,11 @@ def objections_to(columns: Sequence[Column], declared: Declared) -> list[Objecti
     profiles = {c: _Profile.of(c, x) for c, x in zip(columns, heard, strict=True) if x.size}
     meaning, models = _models(list(profiles.values()), declared.meaning)
     if not models:
-        return []
+        return [
+            Objection(c, c.hints.role or "an identifier", not meaning.is_usual(profile.median))
+            for c, profile in profiles.items()
+            if _named_otherwise(profile)
+        ]
     judge, found = _Judge(meaning, models, len(columns)), []
     for column in columns:
         if column in profiles:

@@ -36,9 +36,9 @@ def judge_matrix(
         findings.note("its values change smoothly both ways, like one station's radio map")
         findings.readings.append({"map": True})
     votes: dict[str, bool] = {}
-    for axis, naming in enumerate(namings):
+    for at, naming in enumerate(namings):
         if naming:
-            stations_in = AXES[axis if naming[0] == "stations" else 1 - axis]
+            stations_in = AXES[at if naming[0] == "stations" else 1 - at]
             votes[stations_in] = votes.get(stations_in, False) or naming[1]
     if shape[0] == shape[1] > 1:
         findings.readings += [{"stations_in": axis} for axis in (list(votes) or AXES)]

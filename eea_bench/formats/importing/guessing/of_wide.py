@@ -1,5 +1,7 @@
 """Findings on a table that is read as wide: its columns, its shape, and whether it is long."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eea_bench.formats.foreign.tables.table import Table
@@ -28,24 +30,28 @@ def judge_wide(table: Table, request: Request) -> Findings:
 
 
 def _judge(choice: Choice, sample: Survey, request: Request) -> Findings:
-    taken = sample.among(choice.taken)
+    taken = [each for each in sample.among(choice.taken) if each.name or any(each.cells)]
+    if any(each.is_unreadable and not each.hints.role for each in taken):
+        return Findings()  # The import names the cell.
     if not taken or request.map:
         return judge_columns(taken, request)
     # Columns that the user or the format has named are at most doubted.
     is_chosen = bool(request.columns or choice.layout.table.value_column)
     objections = objections_to(taken, request.declared)
-    objections *= len(objections) < len(taken)
     links = [each for each in taken if all(each is not found.column for found in objections)]
-    long = [] if is_chosen and len(links) > 1 else _long_readings(links, sample.besides(links))
+    filled = [each for each in links if np.isfinite(each.numbers).any()]
+    if not filled:
+        return replace(_leaving_out(objections, taken, choice, request, not is_chosen), readings=[])
+    long = [] if is_chosen and len(links) > 1 else _long_readings(filled, sample.besides(filled))
     if long and not long[0].crosses and request.stations_in == "rows":
         long = []
-    as_long = _as_long(long, len(links), may_refuse=not is_chosen)
+    as_long = _as_long(long, len(filled), may_refuse=not is_chosen)
     if as_long.faults:
         return as_long & judge_columns([value for _, value in long[0].pairs], request)
     as_wide = _leaving_out(objections, links, choice, request, may_refuse=not is_chosen)
     as_wide &= _judge_shape(choice, sample, links, request)
     either = (
-        as_long | as_wide if long and long[0].crosses and len(links) == 1 else as_wide | as_long
+        as_long | as_wide if long and long[0].crosses and len(filled) == 1 else as_wide | as_long
     )
     return either & judge_columns(links, request)
 

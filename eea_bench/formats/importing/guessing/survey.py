@@ -55,6 +55,13 @@ class Column:
         return bool(numbers.size and ((numbers % 1 == 0) & (numbers >= -1)).all())
 
     @property
+    def is_unreadable(self) -> bool:
+        """Whether most of its numbers are written in a way that is not read, such as `(80.5)`."""
+        kind = self.layout.notation.kind
+        bad = sum(count for word, count in self.words.items() if kind(word) == "number")
+        return bad > np.isfinite(self.numbers).sum() and self.hints.station_rank is None
+
+    @property
     def spelled(self) -> str:
         """As a flag takes it: by name where that is plain and its own, else by number."""
         name, names = self.layout.title(self.at), self.layout.names or ()

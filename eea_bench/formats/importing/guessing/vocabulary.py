@@ -45,6 +45,7 @@ _USERS = (
     r"point|location|loc|rx(id)?|receiver|sample|position|device|phone(id)?|client|rp",
     r"rnti|imei",
 )
+_KEY = rf"({'|'.join([*_STATIONS[:2], _PARENTS, 'sector', *_USERS])})( id| no| index| number)?"
 _SURE_STATION = re.compile(r"(w?ap|bs|[eg]nb|macro|pico)\b")
 _MAC = re.compile(r"([\da-f]{2}[:-]){5}[\da-f]{2}")
 
@@ -103,7 +104,7 @@ def hints(name: str) -> Hints:
         bool(role) and only_role,
         station_rank=rank((*_STATIONS, _PARENTS)),
         user_rank=rank(_USERS),
-        only_key=bool(re.fullmatch("|".join([*_STATIONS[:2], _PARENTS, "sector", *_USERS]), words)),
+        only_key=bool(re.fullmatch(_KEY, words)),
         is_part_of_cell=has(f"{_PARENTS}|sector") and rank(_STATIONS[:2]) is None,
         unit=unit[0] if unit else None,
     )
