@@ -186,6 +186,13 @@ WRONG = {
             lambda k, p: (f"10.00.{k}", 500, p[0][0] - 199, *p[0], -9, *flat(p[1:]), "-", "-"),
         ),
     ),
+    "slots-on-two-rows": (
+        "received-dbm",
+        slots(
+            "time,pci,rsrp,n1_pci,n1_rsrp,n2_pci,n2_rsrp",
+            lambda k, p: (k + 0.5, *p[0], "", "", "", f"\n{k + 0.5}", "", "", *flat(p[1:])),
+        ),
+    ),
     "slots-bare": ("received-dbm", slots("", lambda _, pairs: flat(pairs))),
     "slots-other-words": (
         "received-dbm",
@@ -224,6 +231,28 @@ def test_ordinary_tables_get_no_advice(cli, tmp_path, case):
     values, content = ORDINARY[case]
     done = first_call(cli, f"{write(tmp_path / 't.csv', content).name} --values {values}")
     assert done.status == 0 and not tries(done) and "3 stations × 12 users" in done.out, done.err
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("4,1,7\n2.5,3.5,0.5\n9,1.5,2.5\n6,0.25,1.5\n", None),
+        ("a,b,c\n1,1.5,7\n2,3.5,0.5\n3,1.5,2.5\n4,0.25,1.5\n", "looks like a counter"),
+        ("1,2,3\n4,6,5\n9,7,8\n2,1,5\n", "is taken as links"),
+        ("0,1,2\n4,6,5\n9,7,8\n2,1,5\n3,3,1\n", "is taken as the header"),
+        (",0,1,2\n0,4,6,5\n1,9,7,8\n2,2,1,5\n3,3,3,1\n", None),
+    ],
+)
+def test_small_whole_rates_are_not_lost_as_a_header_or_an_index(cli, tmp_path, rows, warning):
+    done = first_call(cli, f"{write(tmp_path / 't.csv', rows).name} --values rate")
+    assert load("made.json").rate.shape == (3, 4)
+    assert warning in done.err if warning else "warning" not in done.err
+
+
+def test_files_of_beams_are_found_by_their_header(cli, tmp_path):
+    for name, row in zip(NAMES, RSS, strict=True):
+        write(tmp_path / f"{name}.csv", text([("SSB0", "SSB1"), *zip(row - 4, row, strict=True)]))
+    assert_mended(cli, "mill.csv --values received-dbm", GAIN)
 
 
 def test_named_columns_are_doubted_but_never_refused(cli, tmp_path):

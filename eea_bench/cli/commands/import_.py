@@ -29,7 +29,7 @@ from eea_bench.model.network.instance import describe_outage_policy
 
 logger = logging.getLogger(__name__)
 
-_MOST_TRIED, _MOST_OFFERED, _MOST_DROPS_TRIED = 8, 4, 20
+_MOST_TRIED, _MOST_OFFERED, _MOST_DROPS_TRIED = 8, 5, 20
 _LARGE_FILE_BYTES = 1 << 24
 
 

@@ -26,8 +26,11 @@ _OTHER_NAME = re.compile(
 )
 
 
-def with_numbered_header(layout: Layout) -> Layout:
-    """Take a first row of numbers as the header if it names the columns, as pandas' does."""
+def with_numbered_header(layout: Layout, small_values: bool) -> Layout:
+    """Take a first row of numbers as the header if it names the columns, as pandas' does.
+
+    `small_values` says that 1, 2 and 3 could be links too, as rates and SINRs can.
+    """
     first, *rest = layout.sample
     if layout.names is not None or not rest:
         return layout
@@ -37,9 +40,21 @@ def with_numbered_header(layout: Layout) -> Layout:
     if not _are_ids(ids) or len(ids) < 2 - corner:
         return layout
     below = [layout.notation.number(cell) for cell in rest[0].cells[1:]]
-    if not (_count_up(ids) or _unlike_ids(below) or (corner and _heads_labels(layout))):
+    is_sure = corner and _heads_labels(layout)
+    if small_values and not is_sure:
+        if len(ids) < 3 or not _count_up(ids):
+            return layout
+        is_header = ids[0] == 0 or _unlike_ids(below)
+        use = "the header" if is_header else "links"
+        logger.warning(
+            "row %d counts up, and is taken as %s; a row of names settles it", first.number, use
+        )
+        if not is_header:
+            return layout
+    elif is_sure or _count_up(ids) or _unlike_ids(below):
+        logger.info("row %d numbers the columns, and is taken as the header", first.number)
+    else:
         return layout
-    logger.info("row %d numbers the columns, and is taken as the header", first.number)
     names = column_names(layout.table, first, layout.width, rest)
     return replace(layout, names=names, sample=rest)
 
@@ -90,7 +105,7 @@ def position_columns(layout: Layout, request: Request) -> list[int]:
     return found
 
 
-def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
+def classify_columns(layout: Layout, small_values: bool) -> tuple[list[int], list[int]]:
     """The columns that label the rows, and those with values."""
     labels: list[int] = []
     values: list[int] = []
@@ -102,7 +117,9 @@ def classify_columns(layout: Layout) -> tuple[list[int], list[int]]:
         negative = any(each and each < 0 for each in _sampled(layout, column)) if words else False
         if name and _OTHER_NAME.fullmatch(name_key(name)):
             continue
-        if leading and ((words > numbers and not negative) or _is_index(layout, column, name)):
+        if leading and (
+            (words > numbers and not negative) or _is_index(layout, column, name, small_values)
+        ):
             labels.append(column)
             values.clear()  # Only a blank margin can have come before.
         elif words and not numbers:
@@ -118,7 +135,7 @@ def _sampled(layout: Layout, column: int) -> list[float | None]:
     return [layout.notation.number(cell) for cell in cells]
 
 
-def _is_index(layout: Layout, column: int, name: str | None) -> bool:
+def _is_index(layout: Layout, column: int, name: str | None, small_values: bool) -> bool:
     if column == layout.width - 1:
         return False
     numbers = _sampled(layout, column)
@@ -126,6 +143,8 @@ def _is_index(layout: Layout, column: int, name: str | None) -> bool:
         return True
     if not _are_ids(numbers):
         return False
+    if small_values and name != "":
+        return False  # If it counts, the review offers to leave it out.
     if name == "" or (len(numbers) > 1 and _count_up(numbers)):
         return True
     return len(numbers) > 2 and _unlike_ids(_sampled(layout, column + 1))

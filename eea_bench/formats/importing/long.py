@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +72,8 @@ class LongReader:
     request: Request
     users: Numbering = field(default_factory=Numbering)
     stations: Numbering = field(default_factory=Numbering)
-    _found: dict[str, Any] = field(
-        default_factory=lambda: {
-            name: array("d" if name == "value" else "i")
-            for name in ("user", "station", "value", "row", "column")
-        }
-    )
+    _found: list[Any] = field(default_factory=lambda: [array(code) for code in "iidii"])
+    """Each measurement's user, station and value, and the row and the column of that."""
     _starts: list[int] = field(default_factory=list)
     _tables: list[tuple[Path, Layout, list[Slot]]] = field(default_factory=list)
     _positions: dict[int, list[float | None]] = field(default_factory=dict)
@@ -85,12 +81,12 @@ class LongReader:
 
     def add(self, path: Path, table: Table) -> None:
         layout, slots = find_slots(table, self.request)
-        self._starts.append(len(self._found["value"]))
+        self._starts.append(len(self._found[0]))
         self._tables.append((path, layout, slots))
         body = layout.body()
         while batch := list(islice(body, _BATCH_ROWS)):
             self._add_rows(batch)
-            if len(self._found["value"]) > MAX_GAINS:
+            if len(self._found[0]) > MAX_GAINS:
                 raise InputError(f"has more than the limit of {MAX_GAINS:,} measurements")
         named, station = layout.names or (), slots[0].station[0]
         if named and not table.names and station >= 0 and named[station] in self.stations:
@@ -113,38 +109,28 @@ class LongReader:
         def in_turn(lists: list[Sequence[Any]]) -> Sequence[Any]:
             return lists[0] if len(lists) == 1 else list(chain(*zip(*lists, strict=True)))
 
-        found = {
-            "user": in_turn([keys(slot.user) for slot in slots]),
-            "station": in_turn([keys(slot.station) for slot in slots]),
-            "value": layout.notation.numbers(in_turn([by_column[slot.value] for slot in slots])),
-            "row": in_turn([range(len(rows))] * len(slots)),
-            "column": [slot.value for slot in slots] * len(rows),
-        }
-        values: Any = found["value"]
-        if len(slots) > 1 or None in values or math.isnan(sum(values)) or not self._named(found):
-            each_one = enumerate(zip(*found.values(), strict=True))
-            kept = [
-                at
-                for at, (user, station, value, row, _) in each_one
-                if self._is_measurement(user, station, value, batch[row], slots[at % len(slots)])
-            ]
-            found = {name: [each[at] for at in kept] for name, each in found.items()}
-        found["user"] = list(map(self.users.__getitem__, found["user"]))
-        found["station"] = list(map(self.stations.__getitem__, found["station"]))
+        measurements: list[Sequence[Any]] = [
+            in_turn([keys(slot.user) for slot in slots]),
+            in_turn([keys(slot.station) for slot in slots]),
+            layout.notation.numbers(in_turn([by_column[slot.value] for slot in slots])),
+            in_turn([batch] * len(slots)),
+            slots * len(rows),
+        ]
+        if len(slots) > 1 or None in measurements[2] or math.isnan(sum(measurements[2])):
+            kept = list(map(self._is_measurement, *measurements))
+            measurements = [list(compress(each, kept)) for each in measurements]
+        user_keys, station_keys, values, sources, their_slots = measurements
+        users = list(map(self.users.__getitem__, user_keys))
+        stations = list(map(self.stations.__getitem__, station_keys))
+        if -1 in users or -1 in stations:
+            all(map(self._is_measurement, *measurements))  # It names the blank cell.
         if positions := position_columns(layout, self.request):
-            for user, row in zip(found["user"], found["row"], strict=True):
+            for user, (_, cells) in zip(users, sources, strict=True):
                 if user not in self._positions:
-                    self._positions[user] = [
-                        layout.notation.number(rows[row][at]) for at in positions
-                    ]
-        found["row"] = [numbers[row] for row in found["row"]]
-        for name, each in found.items():
-            self._found[name].extend(each)
-
-    def _named(self, found: dict[str, Sequence[Any]]) -> bool:
-        """Whether every user and station is named, at the speed of sets."""
-        distinct = {*found["user"], *found["station"]}
-        return all(cell.strip() for key in distinct for cell in _cells(key))
+                    self._positions[user] = layout.notation.numbers([cells[at] for at in positions])
+        places = [row[0] for row in sources], [slot.value for slot in their_slots]
+        for found, more in zip(self._found, (users, stations, values, *places), strict=True):
+            found.fromlist(more)
 
     def _is_measurement(
         self, user: Key, station: Key, value: float | None, row: Row, slot: Slot
@@ -183,7 +169,7 @@ class LongReader:
         for what, count in self._left_out.items():
             level = logging.WARNING if what.startswith("values") else logging.INFO
             logger.log(level, "%s %s, and are left out", f"{count:,}", what)
-        user, station, values, rows, value_columns = map(np.asarray, self._found.values())
+        user, station, values, rows, value_columns = map(np.asarray, self._found)
         _, layout, slots = self._tables[0]
         positions = position_columns(layout, self.request)
         uses = dict.fromkeys(positions, "positions")

@@ -33,8 +33,9 @@ class Choice:
 
 
 def choose_columns(table: Table, request: Request) -> Choice:
-    layout = columns.with_numbered_header(find_layout(table, request.absent_words))
-    labels, taken = columns.classify_columns(layout)
+    small_values = not request.declared.meaning.gives_gains
+    layout = columns.with_numbered_header(find_layout(table, request.absent_words), small_values)
+    labels, taken = columns.classify_columns(layout, small_values)
     if table.only_numbers:
         labels, taken = [], list(range(layout.width))
     positions = columns.position_columns(layout, request)

@@ -11,7 +11,7 @@ from eea_bench.model.errors import InputError
 _PLACE = ("Rx", "X(m)", "Y(m)", "Z(m)", "Distance(m)")
 # The code in a file's name, the words in its header, and our name for the column.
 _KINDS = (
-    ("power", r"power ?\(dbm\)", "Power(dBm)"),
+    ("power", r"power ?[(\[]dbm|received power", "Power(dBm)"),
     ("pl", r"(?<!excess )(?<!excess)(?<!space )(?<!space)path ?loss", "PathLoss(dB)"),
     ("pg", r"path ?gain", "PathGain(dB)"),
 )

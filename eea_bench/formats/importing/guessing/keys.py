@@ -88,10 +88,19 @@ def paired_readings(links: Sequence[Column], others: Sequence[Column]) -> list[L
     rows, slots = Rows([link for _, link in pairs]), [((key,), link) for key, link in pairs]
     free = [c for c in others if c.hints.station_rank is None and c not in dict(pairs)]
     users = _user_keys([c for c in free if c.hints.role or c.hints.user_rank is not None], rows)
-    found = (
-        LongReading(user, slots, repeats=rows.distinct(*user) < rows.distinct()) for user in users
-    )
-    return sorted(found, key=lambda each: each.repeats)
+    # The finest key that keeps a user's rows together comes first, and else the rows themselves.
+    users.sort(key=lambda user: (_repeats_links(user, pairs), not user, -rows.distinct(*user)))
+    return [LongReading(user, slots) for user in users]
+
+
+def _repeats_links(user: Key, pairs: Sequence[tuple[Column, Column]]) -> bool:
+    links = [
+        (*(each.cells[row] for each in user), station.cells[row])
+        for station, link in pairs
+        for row in Rows([link]).filled
+        if station.cells[row].strip("-0 ")
+    ]
+    return bool(user) and len(set(links)) < len(links)
 
 
 def _are_slots(pairs: Sequence[tuple[Column, Column]]) -> bool:

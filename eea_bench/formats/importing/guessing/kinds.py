@@ -35,7 +35,11 @@ def stray_marker(heard: Floats, meaning: Meaning) -> float | None:
     strays = np.unique(heard[(heard * sign <= 0) if sign else abs(heard) > 200])
     if meaning.gives_gains and not strays.size:
         strays = np.unique(heard[abs(heard) > 2000])
-    return float(strays[0]) if strays.size == 1 and usual(heard, meaning).any() else None
+    if strays.size != 1 or not usual(heard, meaning).any():
+        return None
+    # Right beside a mast, a power can be a little above 0 dBm.
+    apart = meaning.linear or abs(heard[heard != strays[0]] - strays[0]).min() >= 20
+    return float(strays[0]) if apart or strays[0] == 0 else None
 
 
 def judge_values(values: Floats, name: str, request: Request) -> Findings:
@@ -44,7 +48,10 @@ def judge_values(values: Floats, name: str, request: Request) -> Findings:
     heard = values[declared.heard(values) & np.isfinite(values)]
     if not heard.any():
         return findings
-    stray = stray_marker(heard, declared.meaning)
+    if heard.size > 3 and heard.min() == heard.max() and declared.meaning.gives_gains:
+        return Findings(doubts=[f"every value is {heard[0]:g}, as if nothing was measured"])
+    if stray := stray_marker(heard, declared.meaning):
+        findings.note(f"{stray:g} is unlike all other values, and may mark a link not heard")
     typical = float(np.median(heard[(heard != stray) & (heard != 0)]))
     fitting = likely_kinds(typical, declared.meaning.quantity)
     named = _named_kinds(name, fitting)

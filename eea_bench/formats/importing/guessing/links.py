@@ -145,7 +145,10 @@ class _Judge:
         """What the values do that those of the other links do not."""
         values, own = profile.values, profile.column in self._models
         others = len(self._models) - own
-        if values.size < max(_FEWEST_FOR_A_PATTERN, self._width) or not others:
+        numbers_rows = profile.column.at == 0 and profile.counts and (np.diff(values) == 1).all()
+        if not others or (
+            values.size < max(_FEWEST_FOR_A_PATTERN, self._width) and not numbers_rows
+        ):
             return None
         if values.min() == values.max():
             # A link that stays at the others' floor or cap is merely never heard, or close.

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -22,17 +23,36 @@ _MOST_SIBLINGS = 200
 
 
 def sibling_sets(path: Path) -> list[list[Path]]:
-    """Sets of files, `path` among them, whose names differ in one serial number."""
+    """Sets of files, `path` among them, whose names differ in one serial number.
+
+    Failing that, the files beside it with the same header.
+    """
     own = _SERIAL.split(path.stem)
     by_place: dict[int, list[Path]] = defaultdict(list)
-    for other in path.parent.glob("*"):
+    alike = [
+        each for each in path.parent.glob("*") if each.suffix == path.suffix and each.is_file()
+    ]
+    for other in alike:
         parts = _SERIAL.split(other.stem)
-        if other.suffix == path.suffix and len(parts) == len(own):
+        if len(parts) == len(own):
             differing = [at for at, part in enumerate(parts) if part != own[at]]
             if len(differing) == 1 and differing[0] % 2:
                 by_place[differing[0]].append(other)
+    if (
+        not by_place
+        and len(alike) <= _MOST_SIBLINGS
+        and re.search(rb"[A-Za-z]{3}", header := _header(path))
+    ):
+        by_place[0] = [each for each in alike if each != path and _header(each) == header]
     sets = (sorted([path, *others], key=natural_order) for _, others in sorted(by_place.items()))
-    return [each for each in sets if len(each) <= _MOST_SIBLINGS]
+    return [each for each in sets if 1 < len(each) <= _MOST_SIBLINGS]
+
+
+def _header(path: Path) -> bytes:
+    with suppress(OSError), path.open("rb") as file:
+        line = file.readline(4096)
+        return b"" if b"\0" in line else line
+    return b""
 
 
 def judge_order_of_users(request: Request) -> Findings:

@@ -72,7 +72,9 @@ def judge_stack(values: NDArray[Any], request: Request, from_matlab: bool) -> Fi
     # MATLAB's pages are most often drops. Elsewhere, a short axis is most often transmitters.
     maps_first = any(smooth) or (not from_matlab and min(shape[0], shape[2]) < shape[1])
     readings = [maps[last], *drops] if maps_first else [*drops, maps[last]]
-    readings.append({"best_beam": True})
+    readings += [maps[not last]] * (not any(smooth) and shape[0] >= shape[2]) + [
+        {"best_beam": True}
+    ]
     doubt = (
         f"the last axis of its {words} values is taken as {shape[2]} drops, but they may be maps, "
         "or beams. If it holds antennas or subcarriers, average over it in linear power"
