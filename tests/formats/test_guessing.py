@@ -7,9 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from eea_bench import load
 from eea_bench.cli.import_options import parsed, pasteable, words_for
+from eea_bench.model.network.gains import MEANINGS
 from tests.formats.samples import text, write
 
 CASES = Path(__file__).parent / "import-cases"
@@ -318,6 +321,27 @@ def test_where_no_link_can_be_read_no_other_column_is_offered(cli, tmp_path, val
     write(tmp_path / "t.csv", long("lon,lat,cell,rsrp", lambda k, n: (k / 7, 45, n + 2, value)))
     done = first_call(cli, "t.csv --values received-dbm")
     assert done.status == 2 and cause in done.err and not tries(done)
+
+
+COLUMNS = [RSS[0], RSS[1], -GAIN[0], 10 ** (GAIN[0] / 10), X, ROOM, np.arange(USERS), [0] * USERS]
+COLUMNS += [NAMES * 4, [1, 2, 3] * 4, [""] * USERS, [100, -80, "", "inf"] * 3, ["-", 7] * 6]
+HEADERS = ["", "2", "a+b", "rsrp", "rsrp 2", "pci", "pci 2", "node", "ue", "lat", "SINR", "beam 1"]
+FLAGS = ["", "", "--long 1,2,3", "--columns 2-3", "--exclude 1", "--map", "--best-beam", "--sparse"]
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(st.sampled_from(HEADERS), st.sampled_from(COLUMNS)), min_size=1, max_size=6),
+    st.sampled_from([slice(None), slice(None), slice(1, None), slice(2), slice(1, 4)]),
+    st.sampled_from(list(MEANINGS)),
+    st.sampled_from(FLAGS),
+)
+def test_every_line_that_is_offered_works(cli, tmp_path, columns, rows, values, flags):
+    table = list(zip(*([name, *cells] for name, cells in columns), strict=True))
+    write(tmp_path / "t.csv", text(table[rows]))
+    for words in tries(first_call(cli, f"t.csv --values {values} {flags}")):
+        assert cli(*words).status == 0
 
 
 def test_a_command_keeps_every_flag_and_can_be_pasted():

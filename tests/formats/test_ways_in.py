@@ -80,6 +80,14 @@ def test_a_file_for_each_station_matches_users_by_label(cli, tmp_path):
     assert "the same users" in refusal(cli, tmp_path / "bs*.npy")
 
 
+def test_files_of_one_name_in_several_folders_are_several_stations(cli, tmp_path):
+    for station, row in enumerate(GAINS):
+        (tmp_path / f"tx{station}").mkdir()
+        write(tmp_path / f"tx{station}/rx.csv", text(zip(USERS, row, strict=True)))
+    for flags in ([], ["--long", "1,file,2"]):
+        assert imported(cli, tmp_path / "tx?/rx.csv", *flags)[0].digest == network().digest
+
+
 def test_insite_files_give_positions_and_must_share_them(cli, tmp_path):
     content = "# Receiver Set: grid\n# Rx X(m) Y(m) Z(m) Distance(m) Path Gain (dB)\n"
     content += "1 0 5 1.5 9 -80\n2 10 5 1.5 14 -250\n"

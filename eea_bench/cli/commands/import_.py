@@ -80,7 +80,7 @@ def _import(request: Request, out: Path) -> None:
         for at, line in enumerate(lines)
     )
     sys.stdout.flush()
-    summary.warn_if_trivial()
+    summary.warn()
     found = set(filter(instance_stem, out.iterdir())) if out.is_dir() else set()
     if others := sorted(found - set(paths)):
         logger.warning("%s holds %d other instance files, such as %s", out, len(others), others[0])

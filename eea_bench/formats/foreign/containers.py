@@ -126,7 +126,7 @@ def _refuse_other_binaries(path: Path, head: bytes) -> None:
     for magic, cause in _NOT_READ.items():
         if head.startswith(magic):
             raise InputError(cause)
-    ending = path.suffix.lower()
+    ending = "" if head.startswith(b"\x1f\x8b") else path.suffix.lower()  # Octave's `save -zip`.
     if ending == ".mat" and (b"\0" in head or head.startswith(b"MATLAB")):
         raise InputError("not a whole MAT file of level 5 or 7.3; save it again with -v7")
     if head and ending in (".npy", ".npz", ".xlsx"):

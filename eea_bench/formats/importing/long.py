@@ -21,7 +21,6 @@ from eea_bench.formats.importing.positions import in_metres
 from eea_bench.formats.importing.readings import Readings
 from eea_bench.formats.importing.request import Request
 from eea_bench.formats.importing.slots import FILE, ROW, Slot, find_slots
-from eea_bench.formats.instance_file import name_from
 from eea_bench.model.errors import InputError, shown
 from eea_bench.model.network.fields import MAX_GAINS
 
@@ -97,7 +96,7 @@ class LongReader:
         path, layout, slots = self._tables[-1]
         numbers, rows = zip(*batch, strict=True)
         by_column: dict[int, Sequence[str]] = dict(enumerate(zip(*rows, strict=True)))
-        by_column[FILE] = [name_from(path.stem)] * len(rows)
+        by_column[FILE] = [self.request.file_labels[path]] * len(rows)
         if any(ROW in slot.user for slot in slots):
             prefix = f"{by_column[FILE][0]} " * (len(self.request.files) > 1)
             by_column[ROW] = [f"{prefix}row {number}" for number in numbers]

@@ -72,28 +72,3 @@ def oriented(by_rows: Readings, request: Request, stations: int | None) -> Readi
             "add --stations-in rows or --stations-in columns"
         )
     return replace(by_rows if axis == "rows" else by_rows.turned(), orientation=orientation)
-
-
-def as_one_station(by_rows: Readings, request: Request) -> Readings:
-    """A matrix that is all one station's: a value for each user, or for each user and beam."""
-    rows, columns = by_rows.shape
-    if by_rows.listed or by_rows.values.shape[2] > 1:
-        raise InputError("each file is one station, so it holds a list, a full matrix or a map")
-    if min(rows, columns) > 1 and not request.best_beam:
-        raise InputError(
-            f"each file is one station, but this one has {rows} × {columns} values. Say whether "
-            "they are beams (--best-beam) or a map (--map), or choose one column (--columns)"
-        )
-    # As `--stations-in` would place stations, so it places one station's beams.
-    in_rows = request.stations_in == "rows" if request.stations_in else rows < columns
-    if by_rows.user_labels and not request.stations_in and rows > 1:
-        in_rows = False  # A header names the beams.
-    beams = by_rows if in_rows else by_rows.turned()
-    return replace(
-        beams,
-        values=beams.values.transpose(2, 1, 0),
-        shape=(1, beams.shape[1]),
-        place=lambda at: beams.place(at[::-1]),
-        station_labels=None,
-        orientation="the file is one station",
-    )

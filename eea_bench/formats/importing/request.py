@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from eea_bench.formats.foreign.tables.cells import Notation, folded
+from eea_bench.formats.instance_file import name_from
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.deployment import DEFAULT_THRESHOLD_DB, Deployment
 from eea_bench.model.network.gains import Declared
@@ -51,6 +53,12 @@ class Request:
             )
         if len({file.resolve() for file in self.files}) < len(self.files):
             raise InputError("a file is named twice")
+
+    @cached_property
+    def file_labels(self) -> dict[Path, str]:
+        """Each file as a station's name: its stem, unless that does not tell them apart."""
+        distinct = len({folded(file.stem) for file in self.files}) == len(self.files)
+        return {file: name_from(file.stem if distinct else str(file)) for file in self.files}
 
     @property
     def declared(self) -> Declared:

@@ -1,7 +1,6 @@
 """From the user's files to readings, by the way that the flags name."""
 
-import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,15 +12,14 @@ from eea_bench.formats.foreign.containers import Container, open_container
 from eea_bench.formats.foreign.tables.of_variable import table_of_variable
 from eea_bench.formats.foreign.tables.table import Table
 from eea_bench.formats.importing import arrays, wide
-from eea_bench.formats.importing.long import LongReader, Numbering
+from eea_bench.formats.importing.long import LongReader
 from eea_bench.formats.importing.positions import in_metres
-from eea_bench.formats.importing.readings import Readings, as_one_station, oriented
+from eea_bench.formats.importing.readings import Readings, oriented
 from eea_bench.formats.importing.request import Request
-from eea_bench.formats.instance_file import name_from
-from eea_bench.formats.variable import Variable, describe_shape, listing
+from eea_bench.formats.importing.several import as_one_station, station_by_file
+from eea_bench.formats.variable import Variable
 from eea_bench.model.errors import InputError
-
-logger = logging.getLogger(__name__)
+from eea_bench.model.network.fields import MAX_GAINS
 
 
 @contextmanager
@@ -42,7 +40,7 @@ def chosen(container: Container, request: Request) -> Table | Variable:
 
 def read_files(request: Request, stations: int | None) -> Readings:
     """`stations` is their number, if a table of stations tells it."""
-    reader, each_file = LongReader(request), []
+    reader, each_file, size = LongReader(request), [], 0
     for path in request.files:
         with opened(path, request) as container:
             found = chosen(container, request)
@@ -50,9 +48,11 @@ def read_files(request: Request, stations: int | None) -> Readings:
                 reader.add(path, found)
             else:
                 each_file.append(_read(container, found, request, stations))
+                if (size := size + each_file[-1].values.size) > MAX_GAINS:
+                    raise InputError(f"the files hold more than the limit of {MAX_GAINS:,} values")
     if request.long:
         return reader.readings()
-    return each_file[0] if len(each_file) == 1 else _station_by_file(request.files, each_file)
+    return each_file[0] if len(each_file) == 1 else station_by_file(request, each_file)
 
 
 def _read(
@@ -88,53 +88,4 @@ def _read_maps(container: Container, found: Table | Variable, request: Request) 
         lambda at: f"{found.name or 'the array'}({', '.join(str(each + 1) for each in at)})",
         f"{container.form}, {found}",
         request,
-    )
-
-
-def _station_by_file(paths: Sequence[Path], each_file: list[Readings]) -> Readings:
-    """Users are matched by their labels where every file has them, and else by their order."""
-    first, numbering, lists = each_file[0], Numbering(), [each.as_list() for each in each_file]
-    labelled = all(
-        each.user_labels and len(set(filter(None, each.user_labels))) == each.shape[1]
-        for each in each_file
-    )
-    users = []
-    positions: dict[int, list[float]] = {}
-    for path, each in zip(paths, each_file, strict=True):
-        size, first_size = (describe_shape(x.grid or x.shape[1:]) for x in (each, first))
-        if each.shape[0] > 1 or (size != first_size and not labelled):
-            raise InputError(
-                f"{path}: each file must be one station with the same users, but this has "
-                f"{each.shape[0]} with {size}, and {paths[0]} has {first_size} users"
-            )
-        labels = each.user_labels if labelled else None
-        users.append(
-            np.array([numbering[x] for x in labels]) if labels else np.arange(each.shape[1])
-        )
-        if each.positions_m is not None and not each.grid:
-            for user, position in zip(users[-1].tolist(), each.positions_m.tolist(), strict=True):
-                if positions.setdefault(user, position) != position:
-                    raise InputError(f"{path}: its users are not where those of {paths[0]} are")
-    count = len(numbering.labels) or first.shape[1]
-    if lacking := [path for path, own in zip(paths, users, strict=True) if own.size < count]:
-        logger.warning("some users have no row in %s, and do not hear it", listing(lacking))
-    starts = np.cumsum([0, *(each.values.size for each in lists)])
-
-    def place(index: tuple[int, ...]) -> str:
-        file = int(np.searchsorted(starts, index[0], side="right")) - 1
-        return f"{paths[file]}: {lists[file].place((index[0] - starts[file],))}"
-
-    by_file = [own[each.listed[1]] for own, each in zip(users, lists, strict=True) if each.listed]
-    return replace(
-        first,
-        values=np.concatenate([each.values for each in lists]),
-        shape=(len(paths), count),
-        listed=(np.repeat(np.arange(len(paths)), np.diff(starts)), np.concatenate(by_file)),
-        place=place,
-        about=f"{len(paths)} files; the first is {first.about}",
-        orientation=f"files, with users matched by {'label' if labelled else 'order'}: "
-        + listing(path.name for path in paths),
-        station_labels=[name_from(path.stem) for path in paths],
-        user_labels=numbering.labels or None,
-        positions_m=np.array(list(positions.values())) if positions else first.positions_m,
     )

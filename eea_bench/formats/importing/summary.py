@@ -90,12 +90,17 @@ class Summary:
             **_rules(request),
         }
 
-    def warn_if_trivial(self) -> None:
+    def warn(self) -> None:
+        request = self.channels.request
+        users = self.channels.readings.shape[1] * self.channels.drops
+        if not request.allow_unserved:
+            self._warn_if_trivial()
+        elif self.counts["reached"] < users and request.outage == "drop" and not request.sample:
+            logger.warning("users in outage are dropped; --outage keep counts them as unserved")
+
+    def _warn_if_trivial(self) -> None:
         counts = self.counts
-        if (
-            self.channels.request.allow_unserved
-            or counts["have_a_choice"] > _FEWEST_WITH_A_CHOICE * counts["reached"]
-        ):
+        if counts["have_a_choice"] > _FEWEST_WITH_A_CHOICE * counts["reached"]:
             return
         barred = counts["hear_several"] > _FEWEST_WITH_A_CHOICE * counts["reached"]
         logger.warning(
@@ -118,7 +123,10 @@ def _values(meaning: Meaning, stations: Sequence[Station]) -> list[str]:
             f"its rate is r = {formula}, with its station's S streams",
         ]
     if not meaning.gives_gains:
-        lines += ["the instance keeps rates alone; powers count only for energy"]
+        lines += [
+            "the instance keeps rates alone",
+            "powers count only for energy, as in the default objective sum-ee",
+        ]
     return lines
 
 

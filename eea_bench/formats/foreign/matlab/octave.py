@@ -61,7 +61,8 @@ def _variables(block: Block, rest: Iterator[Block], path: tuple[str, ...]) -> It
         if kind == "scalar struct" and len(path) <= MAX_FIELD_DEPTH:
             yield from (each for member in members for each in member)
         elif kind == "cell":
-            yield Variable(name, shape, "cell", parts=lambda: [each[0] for each in members])
+            parts = [each[0] if each else Variable(name, (), "struct") for each in members]
+            yield Variable(name, shape, "cell", parts=lambda: parts)
         else:
             yield Variable(name, shape, "struct array")
     elif not _NUMERIC.fullmatch(kind):

@@ -113,13 +113,14 @@ def _judge_shape(choice: Choice, sample: Survey, links: list[Column], request: R
     names = [each.name for each in links]
     if len(links) == 1:
         return Findings(one_station=True)
-    if not request.best_beam and all(map(BEAM.search, names)):
+    label = sample.columns.get(-1 if choice.label is None else choice.label)
+    labels = label.cells if label else [""]
+    if not request.best_beam and any(all(map(BEAM.search, each)) for each in (names, labels)):
         return Findings(
-            doubts=["the columns look like beams, and each is taken as a station"],
+            doubts=["its labels speak of beams, and each beam is taken as a station"],
             readings=[{"best_beam": True}],
         )
-    label = sample.columns.get(-1 if choice.label is None else choice.label)
-    namings = named_as(label.cells if label else ()), named_as(names)
+    namings = named_as(labels), named_as(names)
     matrix = np.column_stack([each.numbers for each in links])
     if _are_ranks(matrix):
         return Findings(doubts=["every row is sorted, as if its columns were ranks, not stations"])

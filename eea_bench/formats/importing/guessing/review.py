@@ -28,7 +28,7 @@ _MOST_VARIABLES, _MOST_VALUES, _WIDEST_TABLE = 8, 50_000, 64
 def review(request: Request) -> Findings:
     """Of several files, the first speaks for all. What cannot be read, the import itself names."""
     try:
-        with opened(request.files[0], request) as container:
+        with np.errstate(all="ignore"), opened(request.files[0], request) as container:
             findings = _judge_container(container, request)
         if len(request.files) == 1:
             return _with_siblings(findings, request)
