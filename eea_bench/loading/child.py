@@ -78,6 +78,8 @@ def kill_group(leader: int) -> None:
 
 def death(status: int) -> str:
     """How a process ended, from its return code."""
+    if status >= 1 << 31:  # How Windows reports a crash.
+        return f"crashed with the code {status:#010x}"
     if status >= 0:
         return f"exited with status {status}"
     name = signal.Signals(-status).name if -status in set(signal.Signals) else f"signal {-status}"
