@@ -73,7 +73,8 @@ class Reuse:
         for label, names in stale.items():
             reasons[f"to run again, after a change to {_few(names)}"].append(label)
         for label, keys in own.items():
-            read = {name: "" for key in keys for name in self._known[key]}
+            every = (source for key in keys for source in self._known[key].items())
+            read = {name: digest for name, digest in every if digest != sources.ABSENT}
             files = _few(sources.named(read, sources.FILE, sources.LISTING)) or "its code"
             if unseen := _few(sources.named(read, sources.UNSEEN)):
                 logger.warning(

@@ -19,6 +19,7 @@ LISTING = "listing"
 UNSEEN = "unseen"
 """Names a library or a program that may have read files without Python's knowledge."""
 
+ABSENT = "absent"
 CHANGING = "changed while it ran"
 
 # File systems keep times this coarsely, so a younger file may change and keep its time.
@@ -43,7 +44,7 @@ def file_digest(path: Path) -> str:
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()[:24]
     except (OSError, ValueError):
-        return "absent"
+        return ABSENT
     if settled:
         _digests[path] = stamp, digest
     return digest
@@ -53,7 +54,7 @@ def listing_digest(folder: Path) -> str:
     with suppress(OSError):
         names = sorted(each.name for each in folder.iterdir() if each.name != "__pycache__")
         return text_digest(ascii(names).encode())
-    return "absent"
+    return ABSENT
 
 
 def sources_key(sources: Sources) -> str:

@@ -122,7 +122,8 @@ class Reads:
     def _other_module(self, name: str, file: str) -> None:
         package = name.partition(".")[0]
         known = name in _KNOWN_LIBRARIES or name in sys.stdlib_module_names or name[0] == "_"
-        compiled_by_user, spawns = self._is_users(file), name.startswith("multiprocessing.popen_")
+        compiled_by_user = name not in sys.stdlib_module_names and self._is_users(file)
+        spawns = name.startswith("multiprocessing.popen_")
         if compiled_by_user:
             self._note_file(Path(file))
         self.started_program |= spawns
