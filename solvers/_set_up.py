@@ -18,4 +18,19 @@ def hasty_answer(problem: Problem) -> Solution:
     """Each user's strongest link, if that is feasible."""
     strongest = problem.instance.links.strongest
     assignment = np.where(strongest.permitted, strongest.station, -problem.allow_unserved)
-    return Solution(assignment if problem.feasible(assignment) else None, timed_out=True)
+    feasible = assignment if problem.feasible(assignment) else None
+    return Solution(feasible, _simple_bound(problem), timed_out=True)
+
+
+def _simple_bound(problem: Problem) -> float | None:
+    """Each station at its best load, with every user as good as its best one."""
+    form = problem.form
+    if form.kind != "sum" or (factors := form.terms.factors) is None:
+        return None
+    ends, bound = np.searchsorted(form.links.station, np.arange(problem.min_users.size)), 0.0
+    for number, weight in enumerate(np.split(factors.weight, ends[1:])):
+        load = np.arange(weight.size + 1)
+        station, heaviest = np.full(load.size, number), weight.max() if weight.size else 0.0
+        each = factors.share(station, load) * heaviest + factors.offset(station, load)
+        bound += (form.terms.station_value(station, load) + load * each).max()
+    return bound + 1e-12 * abs(bound)

@@ -119,7 +119,7 @@ def name_from(stem: str) -> str:
 
 
 def save(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write an instance as `.json`, `.json.gz` or `.eea.npz`, whole or not at all."""
+    """Write `instance` to `path` as `.json`, `.json.gz` or `.eea.npz`, whole or not at all."""
     path = Path(path)
     if instance_stem(path) is None:
         raise InputError(f"{path}: an instance file's name ends in {' or '.join(ENDINGS)}")

@@ -38,15 +38,13 @@ class _Stream:
 class _Tree:
     pricing: Pricing
     constant: Floats
-    toll: Floats | None
-    """Only in a region."""
     cutoff: float
     allows_unserved: bool
 
     def apply(self, allowed: Bools, multiplier: Floats) -> tuple[float, Bools]:
         """B(u) = Σ u + Σ_n max_L V_n(L), and the loads with which it can still beat the cutoff."""
         pricing = self.pricing
-        values = self.constant + pricing.takings(allowed, multiplier, self.toll)
+        values = self.constant + pricing.takings(allowed, multiplier)
         best = np.maximum.reduceat(values, pricing.first_slot)
         if np.isneginf(best).any():
             return -math.inf, allowed
@@ -91,12 +89,11 @@ def proven_bound(statement: Statement, proof: Proof) -> float:
     for links, is_region in zip(
         np.split(by_tree, np.cumsum(np.bincount(link_tree))), proof.tree_is_region, strict=False
     ):
-        pricing = Pricing(statement, links)
+        pricing = Pricing(statement, links, toll if is_region else None)
         slots, possible = pricing.slots, np.isfinite(own[pricing.slots])
         constant = bonuses.take(slots.size) if is_region else own[slots]
         own[slots[possible]] -= constant[possible]
-        its_toll, cutoff = toll[slots] if is_region else None, cutoffs.take(1)[0]
-        tree = _Tree(pricing, constant, its_toll, cutoff, statement.allows_unserved)
+        tree = _Tree(pricing, constant, cutoffs.take(1)[0], statement.allows_unserved)
         bound = _tree_bound(tree, possible, nodes, multipliers)
         terms.append(bound if is_region else rounded_down(bound, pricing, constant))
     if next(nodes, None) or any(stream.rest.size for stream in streams):

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from eea_bench.model.arrays import Bools, Floats, Ints
-from eea_bench.proof.statement import CELLS_AT_ONCE, Statement, runs
+from eea_bench.proof.statement import Statement, runs
 
 # A sum of n doubles is off by less than n · 2.3e-16 of the sum of its terms' sizes.
 ROUNDING = 2.3e-16
 _MOST_CELLS_KEPT = 30_000_000
+_CELLS_IN_CACHE = 40_000
+_CELLS_WORTH_A_CALL = 3000
 
 
 @dataclass
 class _Block:
-    """The slots of stations with about equally many links, as the rows of one matrix."""
+    """A matrix with a row for each slot of one large station, or of several small ones."""
 
     slots: Ints
     row_station: Ints
@@ -24,12 +26,20 @@ class _Block:
     user: Ints
     table: Floats | None = None
 
+    def batches(self, rows: Ints) -> Iterator[Ints | slice]:
+        """Those of one station come as slices, which copy nothing, and may hold other rows."""
+        at_once = _CELLS_IN_CACHE // self.link.shape[1] + 1
+        for first in range(0, rows.size, at_once):
+            batch = rows[first : first + at_once]
+            is_run = len(self.link) == 1 and batch[-1] - batch[0] < 2 * batch.size
+            yield slice(batch[0], batch[-1] + 1) if is_run else batch
+
 
 class Pricing:
     """The stations of one tree. Its slots are theirs, laid end to end."""
 
-    def __init__(self, statement: Statement, links: Ints) -> None:
-        self._statement = statement
+    def __init__(self, statement: Statement, links: Ints, toll: Floats | None) -> None:
+        """`toll` has an entry for each slot of the statement, if the tree is a region."""
         self.stations, first, degree = np.unique(
             statement.station[links], return_index=True, return_counts=True
         )
@@ -38,57 +48,59 @@ class Pricing:
         self.first_slot, (self.slot_station, self.load) = np.cumsum(counts) - counts, runs(counts)
         self.slots = statement.first_slot[self.stations][self.slot_station] + self.load
         """Its slots' numbers in the statement."""
-        self._blocks, size = [], np.ceil(np.log2(np.maximum(degree, 8)) * 2)
-        for alike in np.unique(size):
-            members = np.flatnonzero(size == alike)
-            column = np.arange(degree[members].max())
+        self._statement, self._toll = statement, None if toll is None else toll[self.slots]
+        self._blocks: list[_Block] = []
+        is_large = degree * counts >= (_CELLS_IN_CACHE if toll is None else _CELLS_WORTH_A_CALL)
+        kind = np.where(is_large, -np.arange(degree.size), np.log2(np.maximum(degree, 8)) // 0.7)
+        for members in (np.flatnonzero(kind == each) for each in np.unique(kind)):
+            column, (row_station, load) = np.arange(degree[members].max()), runs(counts[members])
             at = np.where(column < degree[members, None], first[members, None] + column, -1)
-            slots = np.flatnonzero(size[self.slot_station] == alike)
-            row_station = np.searchsorted(members, self.slot_station[slots])
-            self._blocks.append(_Block(slots, row_station, np.append(links, -1)[at], link_user[at]))
-        if degree @ counts <= _MOST_CELLS_KEPT:
-            for block in self._blocks:
-                block.table = np.concatenate([self._rows(block, each) for each in _batches(block)])
+            slots = self.first_slot[members][row_station] + load
+            block = _Block(slots, row_station, np.where(at < 0, -1, links[at]), link_user[at])
+            if degree @ counts <= _MOST_CELLS_KEPT:
+                block.table = np.concatenate(list(self._tables(block)))
+            self._blocks.append(block)
 
     def all_links(self, unchanged_by: Callable[[Floats], Floats]) -> bool:
         """Whether a function leaves every link's value at every usable load as it is."""
-        tables = (self._rows(block, rows) for block in self._blocks for rows in _batches(block))
+        tables = (table for block in self._blocks for table in self._tables(block))
         return all(((table == unchanged_by(table)) | np.isneginf(table)).all() for table in tables)
 
-    def takings(self, allowed: Bools, multiplier: Floats, toll: Floats | None) -> Floats:
+    def takings(self, allowed: Bools, multiplier: Floats) -> Floats:
         """For each allowed slot, what its links add to V, rounded up; −inf for the others."""
-        values = np.full(allowed.size, -np.inf)
+        total, size = np.zeros(allowed.size), np.zeros(allowed.size)
         for block in self._blocks:
-            charge, width = multiplier[block.user], block.link.shape[1]
-            for rows in _batches(block, allowed):
-                slots, profit = block.slots[rows], self._rows(block, rows)
-                profit -= charge[block.row_station[rows]]
-                load = self.load[slots]
-                if toll is None:
-                    profit.sort(axis=1)
-                    taken = np.arange(width, 0, -1) <= load[:, None]
-                    total = profit.sum(axis=1, where=taken)
-                    last = profit[np.arange(load.size), -np.maximum(load, 1)]
-                    size = np.where(load > 0, np.maximum(np.abs(last), np.abs(profit[:, -1])), 0)
-                    size *= load
-                else:
-                    profit -= toll[slots, None]
-                    total = np.maximum(profit, 0, out=profit).sum(axis=1)
-                    size = total + np.abs(toll[slots])
-                values[slots] = total + ROUNDING * (width + 2) * np.where(total > -np.inf, size, 0)
-        return values
+            charges, open_rows = multiplier[block.user], np.flatnonzero(allowed[block.slots])
+            for rows in block.batches(open_rows):
+                charge = charges[block.row_station[rows]] if len(charges) > 1 else charges
+                slots, values = block.slots[rows], self._rows(block, rows)
+                if self._toll is None:
+                    total[slots], size[slots] = _best_profits(values - charge, self.load[slots])
+                else:  # Σ max(f − u, 0), in one pass less.
+                    total[slots] = np.maximum(values, charge).sum(axis=1) - charge.sum(axis=1)
+                    size[slots] = np.abs(charge).sum(axis=1) * charge.shape[1]
+        if self._toll is not None:
+            size += (np.abs(total) + np.abs(self._toll)) * self.users.size
+        return np.where(allowed, total + 4 * ROUNDING * size, -np.inf)
 
-    def _rows(self, block: _Block, rows: Ints) -> Floats:
+    def _tables(self, block: _Block) -> Iterator[Floats]:
+        return (self._rows(block, rows) for rows in block.batches(np.arange(block.slots.size)))
+
+    def _rows(self, block: _Block, rows: Ints | slice) -> Floats:
+        """Each link's value in these slots, less any toll."""
         if block.table is not None:
             return block.table[rows]
-        link = block.link[block.row_station[rows]]
-        load = np.broadcast_to(self.load[block.slots[rows], None], link.shape)
-        real, table = (link >= 0) & (load > 0), np.full(link.shape, -np.inf)
-        table[real] = self._statement.link_values(link[real], load[real])
-        return table
+        link, slots = block.link[block.row_station[rows]], block.slots[rows]
+        table = self._statement.link_values(link, self.load[slots, None], link >= 0)
+        table[self.load[slots] == 0] = -np.inf
+        return table if self._toll is None else table - self._toll[slots, None]
 
 
-def _batches(block: _Block, allowed: Bools | None = None) -> Iterator[Ints]:
-    rows = np.arange(block.slots.size) if allowed is None else np.flatnonzero(allowed[block.slots])
-    at_once = CELLS_AT_ONCE // 16 // block.link.shape[1] + 1  # Small enough to stay in the cache.
-    return (rows[first : first + at_once] for first in range(0, rows.size, at_once))
+def _best_profits(profit: Floats, load: Ints) -> tuple[Floats, Floats]:
+    """The sum of each row's `load` highest, and a measure of what rounding can have done to it."""
+    profit.sort(axis=1)
+    flat, end = np.append(profit, 0.0), np.arange(1, load.size + 1) * profit.shape[1]
+    total = np.add.reduceat(flat, np.column_stack([end - load, end]).ravel())[::2]
+    counts = (load > 0) & (total > -np.inf)
+    largest = np.where(counts, np.maximum(np.abs(flat[end - load]), np.abs(flat[end - 1])), 0.0)
+    return np.where(load > 0, total, 0.0), largest * np.square(load, dtype=np.float64)

@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from eea_bench.model.arrays import Floats, Ints
+from eea_bench.model.arrays import Bools, Floats, Ints
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.feasibility import keeps_min_rate
 from eea_bench.model.problem.objectives.base import Sum
 from eea_bench.model.problem.sharing import link_at
 
-CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 1_000_000
 
 
 def runs(counts: Ints) -> tuple[Ints, Ints]:
@@ -33,7 +33,8 @@ class Statement:
         links, limits = instance.links.listed, instance.station_arrays
         self.station, self.user, self._rate = links.station, links.user, links.rate
         self.most_load = self._most_loads()
-        usable = self.most_load >= np.maximum(limits.min_users, 1)[self.station]
+        self._least_load = np.maximum(limits.min_users, 1)[self.station]
+        usable = self.most_load >= self._least_load
         self.options = np.bincount(self.user[usable], minlength=instance.user_count)
         self.has_choice = self.options + instance.allow_unserved > 1
         self.free = np.flatnonzero(usable & self.has_choice[self.user])
@@ -66,13 +67,12 @@ class Statement:
         stranded = not self.allows_unserved and not self.options.all()
         return stranded or -np.inf in np.maximum.reduceat(self.constant, self.first_slot)
 
-    def link_values(self, link: Ints, load: Ints) -> Floats:
-        """For two flat arrays of one length."""
+    def link_values(self, link: Ints, load: Ints, is_real: Bools | bool = True) -> Floats:
+        """The arrays broadcast to the shape of `link`. What is not real is worth −inf."""
         station = self.station[link]
         total = self.base_count[station] + load
-        least = np.maximum(self._instance.station_arrays.min_users, 1)[station]
-        kept = np.flatnonzero((total >= least) & (total <= self.most_load[link]))
-        link, values = link[kept], np.full(link.size, -np.inf)
+        kept = is_real & (total >= self._least_load[link]) & (total <= self.most_load[link])
+        values, link = np.full(link.shape, -np.inf), link[kept]
         at = link_at(self._instance, station[kept], self.user[link], self._rate[link], total[kept])
         values[kept] = sum(factor * goal.user_value(at) for factor, goal in self._sums)
         return values
@@ -100,7 +100,7 @@ class Statement:
 
     def _cells(self, links: Ints) -> Iterator[tuple[Ints, Ints]]:
         """Each of the links at each load of its station, a batch at a time."""
-        batches = self.slots[self.station[links]].sum() // CELLS_AT_ONCE + 1
+        batches = self.slots[self.station[links]].sum() // _CELLS_AT_ONCE + 1
         for batch in np.array_split(links, batches):
             link, load = runs(self.slots[self.station[batch]])
             yield batch[link], load

@@ -1,6 +1,10 @@
 """What every piece of one search shares."""
 
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from eea_bench import Problem
 
@@ -8,6 +12,9 @@ from .parameters import Parameters
 
 # A tenth of what the suite calls optimal, which leaves a proof's checker room for rounding.
 TOLERANCE = 1e-7
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -23,3 +30,40 @@ class Context:
     def margin(self, value: float, gap: float) -> float:
         """How far a bound may lie above a value of the problem's objective."""
         return self.problem.goal.gap_rule.margin(value, gap, self.problem.instance.user_count)
+
+    def each(self, work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """`work` for each item, side by side on the run's threads."""
+        results: list[R] = [None] * len(items)  # type: ignore[list-item]
+        waiting = list(enumerate(items))
+
+        def step() -> bool:
+            try:
+                index, item = waiting.pop()
+            except IndexError:
+                return False
+            results[index] = work(item)
+            return True
+
+        self.repeat(step, len(items))
+        return results
+
+    def repeat(self, step: Callable[[], bool], most_threads: int | None = None) -> None:
+        """Call `step` on each of the run's threads, until it returns False there."""
+        failed = threading.Event()
+
+        def keep_stepping() -> None:
+            try:
+                while not failed.is_set() and step():
+                    pass
+            except BaseException:
+                failed.set()
+                raise
+
+        others = min(self.problem.threads, most_threads or self.problem.threads) - 1
+        if others == 0:
+            return keep_stepping()
+        with ThreadPoolExecutor(others) as pool:
+            started = [pool.submit(keep_stepping) for _ in range(others)]
+            keep_stepping()
+        for each in started:
+            each.result()

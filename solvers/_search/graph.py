@@ -71,7 +71,9 @@ class Sheet(NamedTuple):
 
     def cut(self, stations: Ints, links: Ints) -> tuple["Sheet", Ints]:
         """Some stations with some of their links, and the users who are left in it."""
-        users, link_user = np.unique(self.link_user[links], return_inverse=True)
+        link_user = self.link_user[links]
+        present = np.bincount(link_user) > 0
+        users, link_user = np.flatnonzero(present), (np.cumsum(present) - 1)[link_user]
         slots = spans(self.first_slot, stations)
         sheet = Sheet(
             base_count=self.base_count[stations],
@@ -94,7 +96,8 @@ def build_graph(sheet: Sheet, unserved_value: float | None) -> Graph:
     if unserved_value is not None:
         sheet = _with_nowhere(sheet, users, unserved_value)
     link_station = owners(sheet.start)
-    option_link = np.argsort(sheet.link_user, kind="stable")
+    # NumPy sorts short integers by radix, in linear time.
+    option_link = np.argsort(sheet.link_user.astype(np.min_scalar_type(users)), kind="stable")
     link_option = np.empty_like(option_link)
     link_option[option_link] = np.arange(option_link.size)
     last_slot = sheet.first_slot[link_station] + sheet.link_most

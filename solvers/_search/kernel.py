@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from .._links import Floats
 
@@ -68,9 +70,35 @@ def kernel(function: F) -> F:
     return compiled
 
 
+class _Unfinished(JITCodeLibrary):
+    """A piece is only ever inlined, so optimising it and making its machine code is wasted."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # Keeps the copy that callers inline.
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+
+
+class _PieceCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        super().__init__(typing, target, _Unfinished(target.codegen(), "piece"), *others)
+
+
 def inner(function: F) -> F:
     """A piece of a kernel. Python cannot call it, which halves the time to compile."""
-    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(
+        function,
+        forceinline=True,
+        no_cpython_wrapper=True,
+        pipeline_class=_PieceCompiler,
+        **_OPTIONS,
+    )
 
 
 @inner

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class HeuristicParameters:
-    first_effort: int = 6000
+    first_effort: int = 2500
     """Links looked at for each user, before the root is solved."""
+    seating_effort: int = 6000
+    """The same, in the search for any feasible answer."""
     effort_per_second: int = 500
     """The same for each second of the time left, once a tree proves slow."""
     work_at_once: int = 20_000_000
@@ -18,10 +20,12 @@ class HeuristicParameters:
 
 @dataclass(frozen=True)
 class BoundParameters:
-    step: float = 0.6
+    step: float = 0.35
     """How far a user that nobody takes moves its multiplier, as a share of that one's size."""
     step_floor: float = 0.5
     """The least size of a multiplier, as a share of what one more user costs its station."""
+    looseness: float = 1.0
+    """How much of a node's `precision` pricing may leave in the bound, to save exact solves."""
     work_at_once: int = 1_000_000_000
     """Links looked at in one pricing, past which the bound is weaker: a third of a second."""
 
@@ -33,9 +37,9 @@ class TreeParameters:
     root_rounds: int = 4
     """Each ends with a rounding, which may improve the incumbent."""
     root_iterations: int = 40
-    root_precision: float = 0.003
+    root_precision: float = 0.015
     iterations: int = 12
-    precision: float = 0.03
+    precision: float = 0.06
     memory_bytes: int = 768 << 20
     """Once the open nodes take this much, the search goes depth first."""
     middle: float = 0.45

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from eea_bench import NotApplicable, Problem
 
@@ -61,7 +59,8 @@ class Folding:
         options = np.bincount(links.user, minlength=users) + problem.allow_unserved
         is_forced = options[links.user] == 1
         self.forced, free = np.flatnonzero(is_forced), np.flatnonzero(~is_forced)
-        self.free = free[np.lexsort((-links.most_load[free], links.station[free]))]
+        order = links.station[free] * (users + 1) - links.most_load[free]
+        self.free = free[np.argsort(order, kind="stable")]
         self.base_count = np.bincount(links.station[self.forced], minlength=stations)
         self.degree = np.bincount(links.station[free], minlength=stations)
         self.low = np.maximum(problem.min_users, self.base_count)
@@ -152,12 +151,14 @@ class Folding:
 
 
 def _components(sheet: Sheet, users: int) -> list[Ints]:
-    # Stations that share a user are all tied to one of them.
-    stations, station = sheet.base_count.size, owners(sheet.start)
-    anchor = np.zeros(users, dtype=np.int64)
+    """The stations of each component. SciPy would do, but takes longer to load than a search."""
+    station, anchor = owners(sheet.start), np.zeros(users, dtype=np.int64)
     anchor[sheet.link_user] = station
-    ties = csr_array((np.ones(station.size), anchor[sheet.link_user], sheet.start), (stations,) * 2)
-    label = connected_components(ties, directed=False)[1]
+    label, tied_to = np.arange(sheet.base_count.size), anchor[sheet.link_user]
+    while ((one := label[station]) != (other := label[tied_to])).any():
+        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
+        while (label[label] != label).any():
+            label = label[label]
     linked = np.flatnonzero(np.diff(sheet.start))
     linked = linked[np.argsort(label[linked], kind="stable")]
     return np.split(linked, np.flatnonzero(np.diff(label[linked])) + 1) if linked.size else []

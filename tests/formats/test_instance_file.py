@@ -58,7 +58,7 @@ BAD = {
     "thresholds": (changed(sinr_threshold_db=[0, 1]), "sinr_threshold_db: expected one for each"),
     "misspelt": (GOOD.replace("gain_db", "gains_db"), "did you mean 'gain_db'"),
     "misspelt-inside": (GOOD.replace("antennas", "antenas"), "did you mean 'antennas'"),
-    "later": (changed(version=2, novelty=1), "later than this release"),
+    "later": (changed(version=3, novelty=1), "later than this release"),
     "latin": (changed(name="x").replace('"x"', '"é"').encode("cp1252"), "UTF-8"),
     "missing": (None, "no such file"),
 }

@@ -1,6 +1,7 @@
 """A proof convinces the checker only of what is true, however it is tampered with."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +10,14 @@ from hypothesis import strategies as st
 
 import eea_bench
 from eea_bench import Scenario, generate
+from eea_bench.model.problem.objectives import as_objective
 from eea_bench.proof import checker
-from eea_bench.proof.verdict import check_proof
+from eea_bench.proof.pricing import Pricing
+from eea_bench.proof.proof import read_proof
+from eea_bench.proof.statement import Statement
+from eea_bench.proof.verdict import check_proof, proof_fault
 from tests.networks import problem_of, proof_of, shipped
+from tests.oracle import Enumeration
 
 
 @pytest.fixture(scope="module")
@@ -132,8 +138,59 @@ def test_trees_that_share_a_station_must_be_regions():
 
 def test_a_cutoff_a_hair_under_the_bound_leaves_each_station_its_best_load():
     rng = np.random.default_rng(0)
-    for _ in range(300):
-        station = checker._Station(np.arange(2), rng.random(2), np.ones(3), rng.random(3), None)
-        arguments = {0: station, 1: station}, dict.fromkeys((0, 1), np.arange(3)), rng.random(2)
-        bound, _ = checker._apply(*arguments, -np.inf)
-        assert checker._apply(*arguments, np.nextafter(bound, 0))[1][0].size == 1
+    for _ in range(100):
+        instance = eea_bench.Instance.from_rates(rng.random((2, 3)))
+        statement = Statement(instance, [(1.0, as_objective("sum-rate"))])
+        pricing, multiplier = Pricing(statement, statement.free, None), rng.random(3)
+        tree, every = checker._Tree(pricing, statement.constant, -np.inf, False), np.ones(8, bool)
+        bound, _ = tree.apply(every, multiplier)
+        left = replace(tree, cutoff=np.nextafter(bound, 0)).apply(every, multiplier)[1]
+        assert left[:4].sum() == left[4:].sum() == 1
+
+
+@pytest.fixture(
+    scope="module", params=["log-rate", "served", "network-ee", "total-power", "max-min"]
+)
+def general(request):
+    """A drop with limits, and the proof of its optimum under each form of objective."""
+    limits = {"min_rate": 3, "allow_unserved": True} if request.param == "served" else {}
+    settings = {"min_rate": 0.5, "macro_sleep_w": 60, "pico_sleep_w": 4.3} | limits
+    problem = problem_of(generate(Scenario(cells=3, **settings), seed=3), request.param)
+    solution = shipped("bnb")(problem)
+    return problem, problem.value(solution.assignment), proof_of(problem, solution)
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    size=st.floats(-8, 18),
+    level=st.floats(0, 1.1),
+    fall=st.floats(0, 50),
+)
+def test_nothing_forged_proves_too_much_of_a_general_problem(general, seed, size, level, fall):
+    problem, optimum, proof = general
+    rng, count = np.random.default_rng(seed), proof.multipliers.size
+    forged = replace(
+        proof,
+        multipliers=proof.multipliers
+        + 10**size * rng.normal(size=count) * (rng.random(count) < 0.05),
+        tree_cutoff=proof.tree_cutoff - fall,
+        level=proof.level * level,
+        claim="infeasible" if seed % 5 == 0 else "bound",
+    )
+    shown = check_proof(forged, problem.instance, problem.goal, None)
+    assert not shown.infeasible and (shown.bound is None or shown.bound >= optimum)
+
+
+def test_a_proof_confirms_its_own_bound_and_no_lower_one(general):
+    problem, optimum, proof = general
+    arguments = proof, problem.instance, problem.goal
+    assert proof_fault(*arguments, optimum + 1e-5 * abs(optimum)) is None
+    assert "shows a bound of" in proof_fault(*arguments, optimum - 1e-5 * abs(optimum))
+    assert "does not show infeasibility" in proof_fault(*arguments, None)
+
+
+def test_a_proof_of_version_2_still_checks():
+    folder = Path(__file__).parent / "version2"
+    instance, proof = eea_bench.load(folder / "net.json"), read_proof(folder / "proof.npz")
+    shown = check_proof(proof, instance, "network-ee", None)
+    assert shown.bound == pytest.approx(Enumeration(instance).optimum("network-ee"), rel=1e-6)

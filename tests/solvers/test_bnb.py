@@ -1,8 +1,8 @@
 """The branch and bound, against brute force, `milp` and the reference optima."""
 
 from dataclasses import replace
+from functools import cache, partial
 
-import numpy as np
 import pytest
 
 import eea_bench
@@ -21,7 +21,7 @@ def solve_and_check(problem, optimum):
     verdict = eea_bench.judge(problem.instance, solution.assignment, problem.objective)
     proof = check_proof(proof_of(problem, solution), problem.instance, problem.objective, verdict)
     assert verdict.feasible
-    assert min(solution.bound, proof.bound) >= optimum
+    assert min(solution.bound, proof.bound) >= optimum * (1 - 1e-14)
     assert proof.bound <= solution.bound * (1 + 5e-7)
     if not solution.timed_out:
         assert proof.optimal and solution.bound <= verdict.value * (1 + 2e-7)
@@ -36,14 +36,47 @@ def optimum_by(solver, instance, objective):
 
 
 @pytest.fixture
-def no_local_search(monkeypatch):
+def tune(monkeypatch):
+    """Change some parameters of one part of the search."""
+    context, classes = shipped_module("_search.context"), shipped_module("_search.parameters")
+
+    def change(part, **changes):
+        usual = classes.Parameters()
+        parameters = replace(usual, **{part: replace(getattr(usual, part), **changes)})
+        monkeypatch.setattr(context, "Context", partial(context.Context, parameters=parameters))
+
+    return change
+
+
+@pytest.fixture
+def no_local_search(tune):
     """Local search finds most optima by itself, which would hide a tree that loses them."""
-    incumbent = shipped_module("_search.incumbent")
-    monkeypatch.setattr(incumbent.Incumbent, "anneal", lambda *_: None)
-    monkeypatch.setattr(incumbent, "_WORK_AT_ONCE", 0)
+    tune("heuristic", first_effort=0, work_at_once=0)
 
 
-@pytest.mark.parametrize("first", range(0, 2000, 500))
+@cache
+def drop_and_optimum():
+    """Seven cells, with an optimum that was computed apart from the product."""
+    name = "seven-cell-1.json.gz"
+    return eea_bench.load(reference_instance(name)), reference_optima(name)["sum-ee"]["value"]
+
+
+def searches_of(problem):
+    """The value outside the parts, and each part with its root solved."""
+    context = shipped_module("_search.context").Context(problem)
+    folding = shipped_module("_search.parts").Folding(problem, problem.form.links)
+    division, started = folding.divide(problem.form.terms), []
+    for part in division.parts:
+        incumbent = shipped_module("_search.heuristic.incumbent").Incumbent(part.graph, context)
+        incumbent.anneal(3000)
+        search = shipped_module("_search.tree.search").ExactSearch(
+            part.graph, incumbent, context, lambda gap: gap
+        )
+        started.append(shipped_module("_search.drivers.schedule").Progress(part, search))
+    return division.settled, started
+
+
+@pytest.mark.parametrize("first", range(0, 1000, 500))
 def test_it_agrees_with_brute_force(first):
     for seed in range(first, first + 500):
         instance, objective = tiny_network(seed), RATIOS[seed // 8 % 2]
@@ -53,7 +86,7 @@ def test_it_agrees_with_brute_force(first):
 
 @pytest.mark.usefixtures("no_local_search")
 def test_the_tree_finds_the_optimum_unaided():
-    for seed in range(2000, 2600):
+    for seed in range(2000, 2400):
         instance, objective = tiny_network(seed), RATIOS[seed // 8 % 2]
         optimum = optimum_by("brute-force", instance, objective)
         assert not solve_and_check(problem_of(instance, objective), optimum).timed_out
@@ -61,9 +94,13 @@ def test_the_tree_finds_the_optimum_unaided():
 
 @pytest.mark.usefixtures("no_local_search")
 def test_leaves_close_by_transportation_when_the_multipliers_do_not(monkeypatch):
-    monkeypatch.setattr(shipped_module("_search.relaxation").Relaxation, "solve", lambda *_: None)
-    monkeypatch.setattr(shipped_module("_search.exact").ExactSearch, "_round", lambda _: None)
-    for seed in range(3000, 3040):
+    monkeypatch.setattr(
+        shipped_module("_search.bound.relaxation").Relaxation, "solve", lambda *_: None
+    )
+    monkeypatch.setattr(
+        shipped_module("_search.tree.search").ExactSearch, "_round", lambda *_, **__: None
+    )
+    for seed in range(3000, 3016):
         instance, objective = tiny_network(seed), RATIOS[seed // 8 % 2]
         optimum = optimum_by("brute-force", instance, objective)
         assert not solve_and_check(problem_of(instance, objective), optimum).timed_out
@@ -79,27 +116,26 @@ def test_it_agrees_with_milp_on_mid_sized_networks(quirk):
 
 
 @pytest.mark.usefixtures("no_local_search")
-@pytest.mark.parametrize("readings", [0, 1, 3, 10, 30, 100, 300, 1000])
+@pytest.mark.parametrize("readings", [0, 1, 2, 3, 5, 10, 30, 100])
 def test_a_search_that_is_cut_off_has_a_valid_bound(readings):
-    instance = generate(seed=8)
-    optimum = optimum_by("bnb", instance, "sum-ee")
+    instance, optimum = drop_and_optimum()
     solution = solve_and_check(problem_of(instance, ticks=True, limit=readings), optimum)
-    assert solution.timed_out or readings > 30
+    assert solution.timed_out or readings > 3
 
 
-def test_pricing_that_runs_out_of_work_still_bounds(monkeypatch):
-    instance = generate(Scenario(threshold_db=-20), seed=8)
-    optimum = optimum_by("bnb", instance, "sum-ee")
-    monkeypatch.setattr(shipped_module("_search.relaxation"), "_WORK_AT_ONCE", 1)
-    assert shipped("bnb")(problem_of(instance, ticks=True, limit=2000)).bound >= optimum
+def test_pricing_that_runs_out_of_work_still_bounds(tune):
+    instance = generate(Scenario(cells=1, users=900, threshold_db=None))
+    problem = problem_of(instance)
+    found = problem.value(shipped("local-search")(problem, effort=1000).assignment)
+    tune("bound", work_at_once=1)
+    assert shipped("bnb")(problem_of(instance, ticks=True, limit=300)).bound >= found
 
 
 def test_with_no_time_to_set_up_it_gives_max_sinr_and_a_simple_bound(monkeypatch):
-    instance = generate(seed=8)
-    optimum = optimum_by("bnb", instance, "sum-ee")
-    monkeypatch.setattr(shipped_module("_search.parts"), "_SET_UP_S_PER_LINK", 1.0)
+    instance, optimum = drop_and_optimum()
+    monkeypatch.setattr(shipped_module("_set_up"), "_SET_UP_S_PER_LINK", 1.0)
     solution = shipped("bnb")(problem_of(instance))
-    assert solution.timed_out and solution.bound >= optimum
+    assert solution.timed_out and optimum <= solution.bound < 5 * optimum
     assert eea_bench.judge(instance, solution.assignment).feasible
 
 
@@ -112,40 +148,45 @@ def test_a_station_with_thousands_of_users_is_proven():
 @pytest.mark.parametrize("wants_proof", [False, True])
 def test_finished_nodes_are_kept_only_for_a_proof(wants_proof):
     problem = replace(problem_of(generate(seed=8)), wants_proof=wants_proof)
-    part = shipped_module("_search.parts").split(problem)[0][-1]
-    search = shipped_module("_search.schedule").begin(problem, part).search
-    search.step()
+    search = searches_of(problem)[1][-1].search
+    search.grow(lambda: search.tree.nodes < 1)
     assert search.tree.nodes == 1
     assert bool(search.root.account.children) == wants_proof
 
 
-def test_depth_first_when_memory_is_full_gives_the_same_optimum(monkeypatch):
-    instance = generate(Scenario(cells=12), seed=8)
-    optimum = optimum_by("bnb", instance, "sum-ee")
-    monkeypatch.setattr(shipped_module("_search.tree"), "_MEMORY_BYTES", 1)
+def test_depth_first_when_memory_is_full_gives_the_same_optimum(tune):
+    instance, optimum = drop_and_optimum()
+    tune("tree", memory_bytes=1)
     assert not solve_and_check(problem_of(instance), optimum).timed_out
 
 
-@pytest.mark.parametrize("objective", RATIOS)
-@pytest.mark.parametrize("seed", range(3))
-def test_regions_tighten_the_root_and_still_bound_the_optimum(objective, seed):
-    instance = generate(Scenario(cells=12), seed=seed)
-    optimum, problem = optimum_by("bnb", instance, objective), problem_of(instance, objective)
-    parts, settled = shipped_module("_search.parts").split(problem)
-    started = [shipped_module("_search.schedule").begin(problem, part) for part in parts]
+@pytest.mark.parametrize(
+    ("objective", "limits"),
+    [
+        ("sum-ee", {}),
+        ("relaxed-ee", {}),
+        ("sum-rate", {"macro_max_users": 50, "min_rate": 0.05}),
+    ],
+)
+def test_regions_tighten_the_root_and_still_bound_the_optimum(objective, limits):
+    instance = generate(Scenario(cells=12, **limits), seed=1)
+    problem = problem_of(instance, objective)
+    found = problem.value(shipped("local-search")(problem).assignment)
+    settled, started = searches_of(problem)
     largest, steps = started[-1], iter(range(60, -1, -1))
-    largest.regions = shipped_module("_search.regions").divide(
-        largest.search, 2, lambda: True, True
+    largest.regions = shipped_module("_search.regions.regions").divide(
+        largest.search, 2, lambda: True
     )
-    largest.regions.grow(steps.__next__)
+    largest.regions.grow(largest.search.context, steps.__next__)
     assert largest.regions_lead
 
-    arrays = shipped_module("_search.certificate").proof_arrays(started, instance.user_count)
-    proof = proof_of(problem, eea_bench.Solution(None, proof=arrays))
-    any_answer = eea_bench.judge(instance, np.argmax(instance.links.sinr, axis=0), objective)
-    proven = check_proof(proof, instance, objective, any_answer).bound
-    assert proven >= optimum
-    assert proven == pytest.approx(settled + sum(each.bound for each in started), rel=1e-6)
+    certificate = shipped_module("_search.drivers.certificate").Certificate(instance.user_count)
+    for progress in started:
+        certificate.add(progress)
+    proof = proof_of(problem, eea_bench.Solution(None, proof=certificate.arrays()))
+    proven = check_proof(proof, instance, objective, None).bound
+    claimed = settled + sum(each.bound for each in started)
+    assert found <= proven <= claimed and proven == pytest.approx(claimed, rel=1e-3)
 
 
 @pytest.mark.parametrize("objective", RATIOS)

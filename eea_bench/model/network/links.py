@@ -97,7 +97,12 @@ class Links:
     @cached_property
     def listed(self) -> LinkList:
         """The permitted links, by station and then by user. It never needs a matrix."""
-        return self._list(np.flatnonzero(self._permitted))
+        index = np.flatnonzero(self._permitted)
+        station, user = np.divmod(index if self._keys is None else self._keys[index], self.shape[1])
+        rate, every = self._rate.ravel()[index], np.ones(index.size, dtype=np.bool_)
+        sinr = None if self._sinr is None else self._sinr.ravel()[index]
+        columns = station, user, rate, sinr, every, every
+        return LinkList(*(each if each is None else sealed(each) for each in columns))  # type: ignore[arg-type]
 
     @cached_property
     def strongest(self) -> LinkList:
@@ -128,10 +133,6 @@ class Links:
         return LinkList(
             station, user, pick(self._rate), sinr, pick(self._heard), pick(self._permitted)
         )
-
-    def _list(self, index: Ints) -> LinkList:
-        station, user = np.divmod(index if self._keys is None else self._keys[index], self.shape[1])
-        return self.at(sealed(station), sealed(user))
 
     def _matrix(self, values: NDArray[Any]) -> NDArray[Any]:
         if self._keys is None:

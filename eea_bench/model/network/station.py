@@ -100,9 +100,11 @@ class Station:
         circuit_power_w: float | None = None,
         **others: Any,
     ) -> "Station":
-        """A macro with the paper's settings; its circuit power follows (4) unless given.
+        """A macro with the paper's settings.
 
-        `others` are the keyword fields, such as `max_users`.
+        It sends at `power_dbm` on `antennas` to `streams` users at once, whose noise is
+        `noise_dbm`. It draws `amplifier` times its power plus `circuit_power_w`, which follows
+        equation (4) unless given. `others` are the keyword fields, such as `max_users`.
         """
         _require_array(antennas, streams)
         if circuit_power_w is None:
@@ -120,11 +122,15 @@ class Station:
         circuit_power_w: float = 13.6,
         **others: Any,
     ) -> "Station":
-        """A single-antenna pico with the paper's settings. `others` are the keyword fields."""
+        """A single-antenna pico with the paper's settings.
+
+        It sends at `power_dbm` to users whose noise is `noise_dbm`, and draws `amplifier` times its
+        power plus `circuit_power_w`. `others` are the keyword fields, such as `max_users`.
+        """
         return cls("pico", power_dbm, noise_dbm, 1, 1, amplifier, circuit_power_w, **others)
 
     def lacks(self, names: tuple[str, ...]) -> list[str]:
-        """Those of the fields that it was not given."""
+        """Those of the fields `names` that it was not given."""
         return [name for name in names if getattr(self, name) is None]
 
     @property

@@ -93,12 +93,14 @@ def _crowded_users(instance: Instance, links: UsableLinks) -> str | None:
 
 
 def _room(instance: Instance, links: UsableLinks) -> Ints:
-    """For each link, how many of the lightest demands fit into its station."""
+    """For each link, the most users that its station can have if everyone is served."""
     room = np.full(instance.station_count, instance.user_count)
+    only = np.bincount(links.user)[links.user] == 1
+    np.minimum.at(room, links.station[only], links.most_load[only])
     if instance.sharing == "demand":
         ends = np.searchsorted(links.station, np.arange(1, instance.station_count))
         for station, parts in enumerate(np.split(links.utilisation, ends)):
-            room[station] = (np.cumsum(np.sort(parts)) <= 1 + 2 * SLACK).sum()
+            room[station] = min(room[station], (np.cumsum(np.sort(parts)) <= 1 + 2 * SLACK).sum())
     return room[links.station]
 
 

@@ -138,7 +138,7 @@ class Problem:
         return self.time_limit_s - self.elapsed_s()
 
     def value(self, assignment: ArrayLike, objective: ObjectiveLike | None = None) -> float:
-        """The value of `assignment`, feasible or not, by the problem's objective or another."""
+        """The value of `assignment`, feasible or not, by the problem's or another `objective`."""
         goal = self.goal if objective in (None, self.objective) else as_objective(objective)
         goal.require_fit(self.instance)
         return goal.value(self._allocation(assignment))

@@ -12,7 +12,7 @@ from .prices import Loads, Prices
 
 PATTERNS = 16
 EMPTY = -1
-_MOST_IDLE_ROUNDS = 4
+_MOST_IDLE_ROUNDS = 2
 
 
 class Bundle(NamedTuple):
@@ -31,7 +31,10 @@ class Bundle(NamedTuple):
     """The multipliers that the present mixes give."""
     unserved: Floats
     """The part of each user that is left unserved, where that is allowed."""
-    gathered: Floats
+    taken: NDArray[np.uint32]
+    buckets: Floats
+    """Zero between uses."""
+    sums: Floats
     score: Floats
     change: Floats
 
@@ -48,65 +51,74 @@ def new_bundle(graph: Graph) -> Bundle:
         step=np.zeros(users),
         trial=np.zeros(users),
         unserved=np.zeros(users),
-        gathered=np.zeros(int(np.diff(graph.start).max())),
+        taken=np.zeros(int(np.diff(graph.start).max()) + 1, dtype=np.uint32),
+        buckets=np.zeros(4 * PATTERNS),
+        sums=np.zeros(4 * PATTERNS),
         score=np.zeros(PATTERNS),
         change=np.zeros(PATTERNS),
     )
 
 
 @inner
-def gather(graph: Graph, bundle: Bundle, station: int, by_user: Floats) -> None:
-    users = graph.link_user[graph.start[station] : graph.start[station + 1]]
-    for i in range(users.size):
-        bundle.gathered[i] = by_user[np.uint64(users[i])]
+def tally(buckets: Floats, bits: int, amount: float) -> None:
+    """Count an amount for every pattern in `bits`, with four additions in place of sixteen."""
+    buckets[bits & 15] += amount
+    buckets[16 + (bits >> 4 & 15)] += amount
+    buckets[32 + (bits >> 8 & 15)] += amount
+    buckets[48 + (bits >> 12 & 15)] += amount
 
 
 @inner
-def masked_sum(values: Floats, member: NDArray[np.uint16], bits: int) -> float:
-    """The sum over the links that all the patterns in `bits` take."""
-    total = 0.0
-    for i in range(member.size):
-        total += values[i] * (member[i] & bits == bits)
-    return total
+def sum_by_pattern(buckets: Floats, sums: Floats) -> None:
+    """Empty the buckets, which hold a sum for each value of four bits, into one for each bit."""
+    for group in range(PATTERNS // 4):
+        bucket = buckets[16 * group :]
+        for bit in range(3, -1, -1):
+            total, half = 0.0, 1 << bit
+            for i in range(half):
+                total += bucket[half + i]
+                bucket[i] += bucket[half + i]
+                bucket[half + i] = 0.0
+            sums[4 * group + bit] = total
+        bucket[0] = 0.0
 
 
 @inner
-def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int, others: int) -> None:
-    """Work out a pattern's value, and its overlap with each of the first `others`."""
+def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int) -> None:
+    """Work out a pattern's value, and its overlap with each of the others."""
     start, end = graph.start[station], graph.start[station + 1]
-    member, bit = bundle.member[start:end], 1 << pattern
-    load = bundle.load[station, pattern]
-    slot = graph.first_slot[station] + load
+    member, users = bundle.member[start:end], graph.link_user[start:]
+    weights, load, takers = graph.link_weight[start:], bundle.load[station, pattern], 0
+    for i in range(member.size):
+        bundle.taken[np.uint64(takers)] = i
+        takers += member[i] >> pattern & 1
+    slot, weight = graph.first_slot[station] + load, 0.0
     value = graph.slot_base[slot]
-    value += graph.slot_share[slot] * masked_sum(graph.link_weight[start:end], member, bit)
-    if station < graph.tabled:
-        for i in range(member.size):
-            value += tabled_value(graph, start + i, load) if member[i] & bit else 0.0
     if graph.slot_toll.size:
-        takers = 0
-        for i in range(member.size):
-            takers += member[i] >> pattern & 1
-        value -= takers * graph.slot_toll[slot]
-    bundle.value[station, pattern] = value
-    gather(graph, bundle, station, bundle.step)
-    for other in range(others):
-        if bundle.load[station, other] != EMPTY:
-            shared = masked_sum(bundle.gathered, member, bit | 1 << other)
-            bundle.overlap[station, pattern, other] = shared
-            bundle.overlap[station, other, pattern] = shared
+        value += (load - takers) * graph.slot_toll[slot]
+    for link in bundle.taken[:takers]:
+        tally(bundle.buckets, member[link], bundle.step[np.uint64(users[link])])
+        weight += weights[link]
+        if station < graph.tabled:
+            value += tabled_value(graph, start + np.int64(link), load)
+    bundle.value[station, pattern] = value + graph.slot_share[slot] * weight
+    overlap = bundle.overlap[station]
+    sum_by_pattern(bundle.buckets, overlap[pattern])
+    for other in range(PATTERNS):
+        overlap[other, pattern] = overlap[pattern, other]
 
 
 @kernel
 def remeasure(graph: Graph, bundle: Bundle) -> None:
     """To be called when the steps or the patterns were set from outside."""
     for station in range(graph.stations):
-        for pattern in range(PATTERNS):
+        for pattern in range(bundle.load.shape[1]):
             if bundle.load[station, pattern] != EMPTY:
-                _measure(graph, bundle, station, pattern, pattern + 1)
+                _measure(graph, bundle, station, pattern)
 
 
 @inner
-def _admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station: int) -> None:
+def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station: int) -> None:
     """Add the station's priced pattern; drop those long idle, or with a load not allowed."""
     start, end = graph.start[station], graph.start[station + 1]
     load, mix, idle = bundle.load[station], bundle.mix[station], bundle.idle[station]
@@ -134,12 +146,6 @@ def _admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station
         for i in range(member.size):
             member[i] = member[i] & ~bit | bit * taken[i]
         load[same] = prices.load[station]
-        _measure(graph, bundle, station, same, load.size)
+        _measure(graph, bundle, station, same)
     idle[same] = 0
     mix[same] += 1 - kept if kept < 1 - 1e-9 else 0.0
-
-
-@kernel
-def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads) -> None:
-    for station in range(graph.stations):
-        _admit(graph, bundle, prices, allowed, station)

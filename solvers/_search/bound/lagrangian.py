@@ -1,18 +1,21 @@
 """The Lagrangian bound B(u) = Σ_k u_k + Σ_n max_L V_n(L), and the loads that it rules out."""
 
+import numpy as np
+
 from ..._links import Floats
 from ..graph import Graph
-from ..kernel import HUGE, kernel
-from .load_pricing import choose_load, mark_taken
+from ..kernel import HUGE, inner, kernel
+from .bundle import Bundle, admit
+from .load_pricing import choose_load
+from .master import solve_master
 from .prices import LANES, Loads, Prices
-from .toll_pricing import price_with_tolls
 
 
-@kernel
+@inner
 def price(
-    graph: Graph, prices: Prices, allowed: Loads, multiplier: Floats, margin: float, passes: int
+    graph: Graph, prices: Prices, allowed: Loads, multiplier: Floats, slack: float, passes: int
 ) -> float:
-    """B(u). A station that needs more than `passes` over its links gets a weaker, valid bound."""
+    """B(u), or more: by up to `slack` for each station, or if one needs more than `passes`."""
     bound = 0.0
     for user in range(multiplier.size):
         bound += max(multiplier[user], graph.unserved_value)
@@ -20,24 +23,52 @@ def price(
         start, degree = graph.start[station], graph.start[station + 1] - graph.start[station]
         # Padding to whole vectors, with users that nobody would take, saves the scalar remainder.
         padded = degree if degree < LANES // 2 else -(-degree // LANES) * LANES
+        weights, users = graph.link_weight[start:], graph.link_user[start:]
         for i in range(degree):
-            prices.weight[i] = graph.link_weight[start + i]
-            prices.charge[i] = multiplier[graph.link_user[start + i]]
-        for i in range(degree, max(padded, degree + 3)):
+            prices.weight[i], prices.charge[i] = weights[i], multiplier[np.uint64(users[i])]
+        for i in range(degree, padded):
             prices.weight[i], prices.charge[i] = 0.0, HUGE
-        if graph.slot_toll.size:
-            price_with_tolls(graph, prices, allowed, station)
-        else:
-            choose_load(graph, prices, allowed, station, padded, margin, passes)
-            mark_taken(graph, prices, station)
+        choose_load(graph, prices, allowed, station, padded, slack, passes)
         bound += prices.station_value[station]
     return bound
 
 
 @kernel
-def eliminate(graph: Graph, prices: Prices, allowed: Loads, slack: float) -> None:
-    """Drop the loads that cost the bound more than `slack`."""
-    for station in range(graph.stations):
-        floor = prices.station_value[station] - slack
-        for slot in range(graph.first_slot[station], graph.first_slot[station + 1]):
-            allowed[slot] &= prices.load_value[slot] >= floor
+def lower_bound(
+    graph: Graph,
+    prices: Prices,
+    bundle: Bundle,
+    allowed: Loads,
+    centre: Floats,
+    best: float,
+    cutoff: float,
+    precision: float,
+    looseness: float,
+    slack: float,
+    iterations: int,
+    passes: int,
+) -> tuple[float, bool]:
+    """Steps of the bundle method from its trial multipliers. Returns the best bound, and whether
+    that has reached the cutoff or is predicted to fall by under `precision` of the way there.
+
+    `centre` and `prices.loss` follow the best bound.
+    """
+    for _ in range(iterations):
+        slack = min(slack, looseness * (best - cutoff))
+        bound = price(graph, prices, allowed, bundle.trial, slack, passes)
+        if bound < best:
+            best = bound
+            for user in range(centre.size):
+                centre[user] = bundle.trial[user]
+            for station in range(graph.stations):
+                slots = slice(graph.first_slot[station], graph.first_slot[station + 1])
+                loss, values = prices.loss[slots], prices.load_value[slots]
+                for load in range(loss.size):
+                    loss[load] = prices.station_value[station] - values[load]
+        if best <= cutoff:
+            return best, True
+        for station in range(graph.stations):
+            admit(graph, bundle, prices, allowed, station)
+        if abs(best - solve_master(graph, bundle, centre)) < precision * (best - cutoff):
+            return best, True
+    return best, False

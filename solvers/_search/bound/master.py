@@ -9,27 +9,37 @@ import numpy as np
 from ..._links import Floats, Ints
 from ..graph import Graph
 from ..kernel import HUGE, inner, kernel
-from .bundle import EMPTY, PATTERNS, Bundle, gather, masked_sum
+from .bundle import EMPTY, PATTERNS, Bundle, sum_by_pattern, tally
 
 # Solving the master more exactly saves fewer iterations than it costs.
 _SWEEPS = 2
+_FEW_LINKS = 12
 
 
 @inner
 def _add_cover(graph: Graph, bundle: Bundle, station: int, amounts: Floats) -> None:
     """Move the trial multipliers by the cover that `amounts` of the patterns add."""
     start, end = graph.start[station], graph.start[station + 1]
-    users, member, cover = graph.link_user[start:end], bundle.member[start:end], bundle.gathered
+    users, member, sums = graph.link_user[start:end], bundle.member[start:end], bundle.sums
+    if users.size <= _FEW_LINKS:
+        for pattern in range(amounts.size):
+            if amounts[pattern] != 0:
+                for i in range(users.size):
+                    user = np.uint64(users[i])
+                    cover = amounts[pattern] * (member[i] >> pattern & 1)
+                    bundle.trial[user] += bundle.step[user] * cover
+        return
+    # The sum of the amounts for each value of four bits of `member`.
+    for group in range(PATTERNS // 4):
+        for bit in range(4):
+            for lower in range(1 << bit):
+                at = 16 * group + lower
+                sums[at + (1 << bit)] = sums[at] + amounts[4 * group + bit]
     for i in range(users.size):
-        cover[i] = 0.0
-    for pattern in range(PATTERNS):
-        amount, bit = amounts[pattern], 1 << pattern
-        if amount != 0:
-            for i in range(users.size):
-                cover[i] += amount * (member[i] & bit != 0)
-    for i in range(users.size):
-        user = np.uint64(users[i])
-        bundle.trial[user] += bundle.step[user] * cover[i]
+        user, bits = np.uint64(users[i]), member[i]
+        cover = sums[bits & 15] + sums[16 + (bits >> 4 & 15)]
+        cover += sums[32 + (bits >> 8 & 15)] + sums[48 + (bits >> 12 & 15)]
+        bundle.trial[user] += bundle.step[user] * cover
 
 
 @inner
@@ -39,19 +49,20 @@ def _remix(graph: Graph, bundle: Bundle, station: int) -> None:
     score, change = bundle.score, bundle.change
     top = used = 0
     for pattern in range(PATTERNS):
-        change[pattern], score[pattern] = 0.0, -HUGE
         used += load[pattern] != EMPTY
-        top = pattern + 1 if load[pattern] != EMPTY else top
     if used == 1:
         return
-    gather(graph, bundle, station, bundle.trial)
-    member = bundle.member[graph.start[station] : graph.start[station + 1]]
-    for pattern in range(top):
-        if load[pattern] != EMPTY:
-            charged = masked_sum(bundle.gathered, member, 1 << pattern)
-            score[pattern] = bundle.value[station, pattern] - charged
+    links = slice(graph.start[station], graph.start[station + 1])
+    member, users = bundle.member[links], graph.link_user[links]
+    for i in range(member.size):
+        tally(bundle.buckets, member[i], bundle.trial[np.uint64(users[i])])
+    sum_by_pattern(bundle.buckets, score)
+    for pattern in range(PATTERNS):
+        value = bundle.value[station, pattern] - score[pattern]
+        change[pattern], score[pattern] = 0.0, -HUGE if load[pattern] == EMPTY else value
+        top = pattern + 1 if load[pattern] != EMPTY else top
     first_lead = 0.0
-    for _ in range(used + 2):
+    for _ in range(used // 2 + 2):
         best, worst, highest, lowest = 0, 0, -HUGE, HUGE
         for pattern in range(top):
             if score[pattern] > highest:
@@ -60,7 +71,7 @@ def _remix(graph: Graph, bundle: Bundle, station: int) -> None:
                 worst, lowest = pattern, score[pattern]
         lead = highest - lowest
         first_lead = max(first_lead, lead)
-        if lead <= 0.1 * first_lead:
+        if lead <= 0.3 * first_lead:
             break
         curvature = overlap[best, best] + overlap[worst, worst] - 2 * overlap[best, worst]
         amount = mix[worst] if lead >= mix[worst] * curvature else lead / curvature
@@ -84,7 +95,7 @@ def _leave_unserved(graph: Graph, bundle: Bundle) -> float:
     return total * graph.unserved_value
 
 
-@kernel
+@inner
 def solve_master(graph: Graph, bundle: Bundle, centre: Floats) -> float:
     """Set the next trial multipliers, and return the bound that the bundles predict for them."""
     stations = graph.stations

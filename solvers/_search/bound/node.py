@@ -17,6 +17,7 @@ class Mixes:
     place: Ints
     load: Ints
     mix: Floats
+    threshold: Floats | None
 
 
 @dataclass(slots=True)
@@ -38,7 +39,13 @@ class Node:
     mixes: Mixes | None = None
     account: Account = field(default_factory=Account)
 
+    def note(self, multiplier: Floats, bound: float) -> None:
+        """Take a bound, and put the multipliers that give it on the account."""
+        self.multiplier, self.bound = multiplier, min(self.bound, bound)
+        self.account.multipliers.append(multiplier)
+
     def size_bytes(self) -> int:
         mixes = self.mixes
-        patterns = mixes.member.nbytes + 3 * mixes.mix.nbytes if mixes else 0
-        return self.allowed.nbytes + self.multiplier.nbytes + patterns + 1000
+        arrays = [self.allowed, self.multiplier]
+        arrays += [getattr(mixes, name) for name in Mixes.__slots__] if mixes else []
+        return sum(each.nbytes for each in arrays if each is not None) + 1500

@@ -1,86 +1,107 @@
 """The Lagrangian relaxation of one graph, solved for one node of the tree at a time."""
 
 import math
+import threading
 
 import numpy as np
 
 from ..._links import Floats, Ints
 from ..context import Context
 from ..graph import Graph
-from .bundle import EMPTY, admit, new_bundle, remeasure
-from .lagrangian import eliminate, price
-from .master import round_mixes, solve_master
+from ..kernel import HUGE
+from .bundle import EMPTY, new_bundle, remeasure
+from .lagrangian import lower_bound
+from .master import round_mixes
 from .node import Mixes, Node
 from .prices import new_prices
+
+
+class _Desk(threading.local):
+    """The arrays that one thread works in."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.prices, self.bundle = new_prices(graph), new_bundle(graph)
 
 
 class Relaxation:
     def __init__(self, graph: Graph, scale: Floats, context: Context) -> None:
         """`scale` is, for each user, the size of multiplier to expect."""
-        self.graph, self.in_time, self._scale = graph, context.in_time, scale
-        self._parameters = context.parameters.bound
-        self._prices, self._bundle = new_prices(graph), new_bundle(graph)
-        self._cover = np.zeros(graph.link_user.size)
-        self._passes = max(self._parameters.work_at_once // graph.link_user.size, 2)
+        self.graph, self._in_time, self._desk = graph, context.in_time, _Desk(graph)
+        parameters = context.parameters.bound
+        self._step, self._least_size = parameters.step, parameters.step_floor * scale
+        self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
+        degree = np.diff(graph.start)[: graph.stations]
+        self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1
+        # The looseness is shared among the stations with many links.
+        self._looseness = parameters.looseness * float(degree @ degree / degree.sum() ** 2)
 
-    def expect(self, load: Ints) -> None:
-        """Price these loads first: a good one rules most others out cheaply."""
-        self._prices.load[:] = load
+    def expect(self, load: Ints, threshold: Floats) -> None:
+        """Start pricing from each station's load and threshold: good ones save most of the work."""
+        prices = self._desk.prices
+        prices.load[:], prices.threshold[:] = (
+            load,
+            np.repeat(threshold, np.diff(self.graph.first_slot)),
+        )
 
-    def bound_at(self, node: Node, multiplier: Floats, margin: float = 0.0) -> float:
-        return price(self.graph, self._prices, node.allowed, multiplier, margin, self._passes)
+    def bound_at(self, node: Node, multiplier: Floats) -> float:
+        self._desk.bundle.trial[:] = multiplier
+        return self._iterate(node, np.empty(multiplier.size), HUGE, HUGE, 0.0, 0.0, 1)[0]
 
     def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> None:
-        """Lower the node's bound, starting from its multipliers and mixes, and update both.
+        """Lower the node's bound from its multipliers and mixes, and drop the loads ruled out.
 
         It ends at the cutoff, or when the fall predicted is under `precision` of the way there.
         """
-        if not self.in_time():
+        if not self._in_time():
             return
-        graph, prices, bundle = self.graph, self._prices, self._bundle
         self._restore(node)
-        best = math.inf
-        for _ in range(iterations):
-            bound = self.bound_at(node, bundle.trial)
-            if bound < best:
-                best, node.multiplier = bound, bundle.trial.copy()
-            if best <= cutoff or not self.in_time():
+        best, centre = HUGE, np.empty(node.multiplier.size)
+        gap = node.bound - cutoff if node.bound < math.inf else 0.0
+        while True:
+            steps, iterations = min(self._at_once, iterations), iterations - self._at_once
+            best, ended = self._iterate(node, centre, best, cutoff, gap, precision, steps)
+            if ended or iterations <= 0 or not self._in_time():
                 break
-            admit(graph, bundle, prices, node.allowed)
-            predicted = solve_master(graph, bundle, node.multiplier)
-            if abs(best - predicted) < precision * (best - cutoff):
-                break
-        node.bound = min(node.bound, best)
-        place = np.flatnonzero(bundle.mix > 0)
-        load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
-        node.mixes = Mixes(bundle.member.copy(), place, load, mix)
-
-    def tighten(self, node: Node, cutoff: float) -> None:
-        """Put the node's multipliers on its account, and drop the loads that they rule out."""
-        node.account.multipliers.append(node.multiplier)
-        if node.bound <= cutoff or not self.in_time():
-            return
-        bound = self.bound_at(node, node.multiplier, node.bound - cutoff)
-        node.bound = min(node.bound, bound)
-        if bound > cutoff:
-            eliminate(self.graph, self._prices, node.allowed, bound - cutoff)
+        node.note(centre, best)
+        if best > cutoff:
+            prices, bundle = self._desk.prices, self._desk.bundle
+            node.allowed &= prices.loss < best - cutoff
+            place = np.flatnonzero(bundle.mix > 0)
+            load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
+            threshold = None if self.graph.slot_toll.size else prices.threshold.copy()
+            node.mixes = Mixes(bundle.member.copy(), place, load, mix, threshold)
 
     def rounded(self) -> Ints:
-        """A choice near the last solution."""
+        """A choice near this thread's last solution."""
         choice = self.graph.first[:-1].copy()
-        round_mixes(self.graph, self._bundle, self._cover, choice)
+        round_mixes(self.graph, self._desk.bundle, np.empty(self.graph.link_user.size), choice)
         return choice
 
+    def _iterate(
+        self,
+        node: Node,
+        centre: Floats,
+        best: float,
+        cutoff: float,
+        gap: float,
+        precision: float,
+        steps: int,
+    ) -> tuple[float, bool]:
+        desk, looseness = self._desk, self._looseness * precision
+        rules = float(cutoff), precision, looseness, looseness * gap, steps, self._passes
+        return lower_bound(self.graph, desk.prices, desk.bundle, node.allowed, centre, best, *rules)
+
     def _restore(self, node: Node) -> None:
-        bundle, mixes, parameters = self._bundle, node.mixes, self._parameters
+        bundle, mixes = self._desk.bundle, node.mixes
         bundle.load.fill(EMPTY)
         bundle.mix.fill(0)
         if mixes:
             bundle.member[:] = mixes.member
             bundle.load.ravel()[mixes.place] = mixes.load
             bundle.mix.ravel()[mixes.place] = mixes.mix
+            if mixes.threshold is not None:
+                self._desk.prices.threshold[:] = mixes.threshold
         # Multipliers differ a hundredfold between crowded and empty stations, and so must steps.
-        size = np.abs(node.multiplier) + parameters.step_floor * self._scale
-        bundle.step[:] = parameters.step * size
+        bundle.step[:] = self._step * (np.abs(node.multiplier) + self._least_size)
         bundle.trial[:] = node.multiplier
         remeasure(self.graph, bundle)

@@ -24,7 +24,11 @@ def improve(context: Context, effort: int, start: Ints | None = None) -> Outcome
         return raise_level(context, start, trace, nodes, 0)
     if form.kind == "ratio":
         return improve_ratio(context, folding, start, trace, effort, nodes)
-    return SumSearch(context, folding, form.terms, start, trace).improve(effort, nodes)
+    search = SumSearch(context, folding, form.terms, start, trace)
+    if (first := search.improve(effort // 2, nodes)).feasible:
+        search.round_roots()
+        return search.improve(effort - effort // 2)
+    return first
 
 
 def prove(context: Context, start: Ints | None, trace: Trace) -> Outcome:

@@ -54,9 +54,7 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
         return elapsed_s() < until_s
 
     def grow_tree(until_s: float) -> None:
-        while search.tree.can_grow and elapsed_s() < until_s:
-            search.step()
-            report()
+        search.grow(lambda: in_time() and elapsed_s() < until_s)
 
     grow_tree(started_s + parameters.regions.trial_share * (until_s - started_s))
     count = _region_count(search)
@@ -65,7 +63,7 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
         search.incumbent.anneal(int(parameters.heuristic.effort_per_second * seconds))
         while count > 1 and in_time():
             if regions := divide(search, count, in_time):
-                regions.grow(in_time)
+                regions.grow(context, in_time)
                 if progress.regions is None or regions.bound < progress.regions.bound:
                     progress.regions = regions
             count //= 2
@@ -74,9 +72,11 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
 
 def _region_count(search: ExactSearch) -> int:
     graph = search.graph
-    degree = np.diff(graph.start)[: graph.stations]
+    degree = np.diff(graph.start)
+    # Tolls are set for factors alone, and gaps are small where users may go unserved.
+    is_plain = not graph.tabled and graph.stations == degree.size
     if (
-        graph.tabled
+        not is_plain
         or degree @ degree > _MOST_LINK_LOADS
         or degree.max() > _MOST_LINKS_OF_A_STATION
     ):

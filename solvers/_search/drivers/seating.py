@@ -92,11 +92,10 @@ def _listed(noun: str, numbers: Ints) -> str:
 
 
 def _search(part: Part, incumbent: Seater, context: Context, nodes: float) -> ExactSearch | None:
-    incumbent.anneal(context.parameters.heuristic.first_effort)
+    incumbent.anneal(context.parameters.heuristic.seating_effort)
     if incumbent.seats_all:
         return None
     leverage = incumbent.blame / (incumbent.blame.max() + 1) + 1e-3
     search = ExactSearch(part.graph, incumbent, context, lambda _: 0.0, 0.0, leverage)
-    while search.tree.can_grow and search.tree.nodes < nodes and context.in_time():
-        search.step()
+    search.grow(lambda: search.tree.nodes < nodes and context.in_time())
     return search

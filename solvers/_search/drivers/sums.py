@@ -1,6 +1,7 @@
 """The search of a sum: an incumbent for each part, and then, if wanted, its tree."""
 
 import math
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -56,12 +57,22 @@ class SumSearch:
                 return seated
             for part, incumbent in zip(parts, self._incumbents, strict=True):
                 incumbent.offer(part.choice_of(seated.assignment))
-        for part, incumbent in zip(parts, self._incumbents, strict=True):
-            if limits := flow_limits(part.graph, possible_loads(part.graph)):
+
+        def work_on(index: int) -> None:
+            graph, incumbent = parts[index].graph, self._incumbents[index]
+            if limits := flow_limits(graph, possible_loads(graph)):
                 incumbent.offer_within(*limits)
             else:
                 incumbent.anneal(effort)
+
+        context.each(work_on, range(len(parts)))
         return Outcome(self.assignment, True, timed_out=not context.in_time())
+
+    def round_roots(self) -> None:
+        """Where limits bind, single moves are blocked, and the bound's multipliers guide better."""
+        for part, incumbent in zip(self.division.parts, self._incumbents, strict=True):
+            if incumbent.is_limited:
+                ExactSearch(part.graph, incumbent, self._context, lambda _: 0.0).round_to_loads()
 
     def prove(self, margin: Margin, note: Note, level: float = 0.0) -> Outcome:
         """The best answer and its bound, from incumbents that are feasible."""
@@ -81,17 +92,19 @@ class SumSearch:
                 self._widest_margin = max(self._widest_margin, margin(self.value, gap))
             return share * margin(self.value, gap)
 
-        started = []
-        for part, incumbent in zip(parts, self._incumbents, strict=True):
+        def begin(index: int) -> Progress:
+            part, incumbent = parts[index], self._incumbents[index]
             own_margin = partial(part_margin, part.users.size / users)
-            started.append(Progress(part, ExactSearch(part.graph, incumbent, context, own_margin)))
+            return Progress(part, ExactSearch(part.graph, incumbent, context, own_margin))
+
+        started, reporter = context.each(begin, range(len(parts))), threading.get_ident()
 
         def bound() -> float:
             total = math.fsum([self.division.settled, *(each.bound for each in started)])
             return total if total.is_integer() else total + abs(total) * TOLERANCE / 1e5
 
         def report(at_end: bool = False) -> None:
-            if at_end or self._trace.is_due():
+            if (at_end or self._trace.is_due()) and threading.get_ident() == reporter:
                 note(self.value, bound(), sum(each.nodes for each in started))
 
         report()

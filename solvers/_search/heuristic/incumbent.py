@@ -22,20 +22,20 @@ class Incumbent:
         self._parameters = context.parameters.heuristic
         # Each part has its own generator, so that the clock cannot change what another one draws.
         self._rng = context.problem.rng.spawn(1)[0]
-        self._limited = not possible_loads(graph).all() or bool(
+        self.is_limited = not possible_loads(graph).all() or bool(
             (graph.slot_width[graph.first_slot[1:] - 1] < np.diff(graph.start)).any()
         )
         self.choice: Ints = best_options(graph, graph.option_weight) if start is None else start
         self.value, self.broken = -math.inf, self.choice.size * 2 + int(graph.slot_excess.sum())
         """`broken` counts the users and quotas that the choice fails."""
         self._consider(self.choice)
-        self._penalty = self._first_penalty() if self._limited else 0.0
+        self._penalty = self._first_penalty() if self.is_limited else 0.0
         self.offer(self.choice)
 
     def offer(self, choice: Ints) -> None:
         """Descend from a choice, and keep the result if it is the best."""
         walk, work = self._walk, self._parameters.work_at_once
-        if self._limited:
+        if self.is_limited:
             self._consider(choice)
         self._settle(choice, self._penalty, work)
         if walk.counts[BROKEN]:
@@ -67,7 +67,7 @@ class Incumbent:
             best = Best(self.choice.copy(), room, flags)
             draws = self._rng.random((kicks, DRAWS_PER_KICK))
             self._settle(current, penalty, 0)
-            single = 0.6 if self._limited else 0.25
+            single = 0.6 if self.is_limited else 0.25
             loss = wander(graph, walk, best, self.value, self.broken, draws, single, heat, at_once)
             done, usual_loss = done + walk.counts[WORK], loss or usual_loss
             # The walk does best along the edge of what is feasible.

@@ -1,7 +1,6 @@
 """Dividing a large graph's users into compact regions, along its weakest ties."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..._links import Floats, Ints
 from ..graph import Graph, owners
@@ -13,6 +12,8 @@ _DIRECTIONS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 
 def user_regions(graph: Graph, cover: Floats, stake: Floats, count: int) -> Ints:
     """A region for each user. `cover` is each link's share of its user in the relaxation."""
+    from scipy.sparse import csr_array
+
     degree, station = np.diff(graph.start), owners(graph.start)
     # A user that the relaxation divides among stations ties them most strongly.
     tie = np.sqrt(np.maximum(cover * (1 - cover), 0)) + 0.2 / np.diff(graph.first)[graph.link_user]

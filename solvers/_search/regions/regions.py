@@ -15,7 +15,8 @@ from ..._links import Floats, Ints
 from ..bound.bundle import PATTERNS
 from ..bound.node import Node
 from ..bound.relaxation import Relaxation
-from ..graph import Graph, Sheet, build_graph, owners, possible_loads, spans
+from ..context import Context
+from ..graph import Graph, owners, possible_loads, spans
 from ..tree.search import ExactSearch
 from ..tree.tree import Tree
 from .clustering import user_regions
@@ -31,11 +32,13 @@ class Region:
 
     def step(self) -> bool:
         """Branch once, and say whether more can be gained: not if the best node mixes no loads."""
-        node = self.tree.take()
-        if split := self.tree.guided_split(node):
-            self.tree.branch(node, split)
-        else:
-            self.tree.put(node)
+        with self.tree.taken() as node:
+            if node is None:
+                return False
+            if split := self.tree.guided_split(node):
+                self.tree.branch(node, split)
+            else:
+                self.tree.put(node)
         attained = split is None and node.bound >= self.tree.bound
         return not (attained or self.tree.closed or self.tree.full)
 
@@ -49,47 +52,49 @@ class Regions:
     def bound(self) -> float:
         return self.tariff.stations_value + sum(region.tree.bound for region in self.regions)
 
-    def grow(self, in_time: Callable[[], bool]) -> None:
+    def grow(self, context: Context, in_time: Callable[[], bool]) -> None:
         """Take turns, since each tree gains about the same for each doubling of its size."""
         turns = deque(region for region in self.regions if not region.tree.closed)
-        while turns and in_time():
-            region = turns.popleft()
+
+        def take_turn() -> bool:
+            try:
+                region = turns.popleft()
+            except IndexError:
+                return False
             if region.step():
                 turns.append(region)
+            return in_time()
+
+        context.repeat(take_turn)
         for region in self.regions:
             region.tree.retire()
 
 
 def divide(search: ExactSearch, count: int, in_time: Callable[[], bool]) -> Regions | None:
     """The regions of a search whose root is solved, or None if time runs out first."""
-    graph, root, context = _without_nowhere(search.graph), search.root, search.context
+    graph, root, context = search.graph, search.root, search.context
     parameters, possible = context.parameters.regions, possible_loads(graph)
     region_of, interest = _allot(graph, search, count)
     tariff = set_tariff(graph, root.multiplier, region_of, interest, in_time)
     if tariff is None:
         return None
     aim_per_user = parameters.ambition * (root.bound - search.cutoff()) / region_of.size
-    regions = []
-    for number, own_interest in enumerate(interest):
+
+    def begin(number: int) -> Region:
+        own_interest = interest[number]
         own, stations, users = tariff.region_graph(graph, number, region_of)
         start = root.multiplier[users]
         node = Node(possible[spans(graph.first_slot, stations)], start, math.inf)
         relaxation = Relaxation(own, search.scale[users], context)
-        node.bound = relaxation.bound_at(node, start)
+        node.note(start, relaxation.bound_at(node, start))
         cutoff, rules = node.bound - aim_per_user * users.size, parameters.tree
         relaxation.solve(node, cutoff, rules.root_precision, rules.root_iterations)
         leverage = search.leverage[stations] * own_interest[stations] ** parameters.leverage_power
         goal = partial(float, cutoff)
         tree = Tree(relaxation, node, leverage + 1e-9, goal, context, rules, 1 / len(interest))
-        regions.append(Region(users, stations, cutoff, tree))
-    return Regions(regions, tariff)
+        return Region(users, stations, cutoff, tree)
 
-
-def _without_nowhere(graph: Graph) -> Graph:
-    """A bound needs only the value of an unserved user, and not the station for them."""
-    links = np.arange(graph.start[graph.stations])
-    sheet, _ = Sheet.of(graph).cut(np.arange(graph.stations), links)
-    return build_graph(sheet, None)._replace(unserved_value=graph.unserved_value)
+    return Regions(context.each(begin, range(len(interest))), tariff)
 
 
 def _allot(graph: Graph, search: ExactSearch, count: int) -> tuple[Ints, Floats]:
@@ -109,5 +114,5 @@ def _cover(graph: Graph, node: Node) -> Floats:
     assert node.mixes is not None
     mix = np.zeros((graph.stations, PATTERNS))
     mix.ravel()[node.mixes.place] = node.mixes.mix
-    member = node.mixes.member[: graph.start[-1], None] >> np.arange(PATTERNS, dtype=np.uint16) & 1
+    member = node.mixes.member[:, None] >> np.arange(PATTERNS, dtype=np.uint16) & 1
     return (mix[owners(graph.start)] * member).sum(axis=1)

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._links import Floats, Ints
-from ..graph import Graph, Sheet, build_graph, owners, possible_loads
+from ..graph import Graph, Sheet, build_graph, owners, places, possible_loads
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,11 @@ class Tariff:
         links = np.flatnonzero(region_of[graph.link_user] == region)
         stations = np.unique(owners(graph.start)[links])
         sheet, users = Sheet.of(graph).cut(stations, links)
+        toll = np.concatenate([self.tolls[station] for station in stations])
         tolled = build_graph(sheet, None)._replace(
-            unserved_value=graph.unserved_value,
-            slot_base=np.concatenate(self.bonuses[region]),
-            slot_toll=np.concatenate([self.tolls[station] for station in stations]),
+            # Pricing adds L t to every load's value, as it does for a threshold.
+            slot_base=np.concatenate(self.bonuses[region]) - places(sheet.first_slot) * toll,
+            slot_toll=toll,
         )
         return tolled, stations, users
 

@@ -1,17 +1,24 @@
 """Where to split a station's range of loads."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._links import Floats
+from ..._links import Floats, Ints
 from ..bound.bundle import PATTERNS
 from ..bound.node import Node
+from ..bound.prices import Loads
 from ..graph import Graph
+from ..kernel import kernel
 from ..parameters import TreeParameters
 
 _LEAST_MIX = 1e-4
 _KINDS_OF_LOAD = 16
+# A fifth of a trial at the usual rate keeps one unlucky trial from barring a split.
+_PRIOR = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +27,20 @@ class Split:
 
     station: int
     load: int
-    pull: Floats | None = None
+    kind: int = 0
+    """Loads within a factor of three count as alike."""
+    pull: tuple[float, float] | None = None
     """How far each child moves the station from its mix."""
+
+
+class _Knowledge(NamedTuple):
+    first_slot: Ints
+    base_count: Ints
+    sleeps: NDArray[np.bool_]
+    leverage: Floats
+    falls: Floats
+    """For each station and kind of load: each child's summed fall per pull, and the trials."""
+    all_falls: Floats
 
 
 class Brancher:
@@ -29,27 +48,27 @@ class Brancher:
 
     def __init__(self, graph: Graph, leverage: Floats, parameters: TreeParameters) -> None:
         """`leverage` says how much a change in each station's load is likely to matter."""
-        self._graph, self._leverage, self._parameters = graph, leverage, parameters
+        self._graph, self._shape = graph, (parameters.middle, float(parameters.pull_power))
         idle = graph.first_slot[:-1]
-        self._sleeps = (graph.base_count == 0) & (graph.slot_base[idle] > graph.slot_base[idle + 1])
-        self._sleeps &= graph.slot_toll.size == 0
-        self._rates = np.zeros((leverage.size, _KINDS_OF_LOAD, 2))
-        self._trials = np.zeros((leverage.size, _KINDS_OF_LOAD, 1))
-        self._all_rates, self._all_trials = np.zeros(2), 0
+        sleeps = (graph.base_count == 0) & (graph.slot_base[idle] > graph.slot_base[idle + 1])
+        falls = np.zeros((leverage.size, _KINDS_OF_LOAD, 3))
+        self._known = _Knowledge(
+            graph.first_slot,
+            graph.base_count,
+            sleeps & (graph.slot_toll.size == 0),
+            leverage,
+            falls,
+            np.zeros(3),
+        )
 
     def fractional_split(self, node: Node) -> Split | None:
         """The most promising split of a station that mixes loads, if any does."""
-        if node.mixes is None:
+        if (mixes := node.mixes) is None:
             return None
-        station, load, pull = self._candidates(node)
-        if station.size == 0:
-            return None
-        usual = self._all_rates / self._all_trials if self._all_rates.all() else np.ones(2)
-        kind = station, _kind(load)
-        # A fifth of a trial at the usual rate keeps one unlucky trial from barring a split.
-        rates = (self._rates[kind] + 0.2 * usual) / (self._trials[kind] + 0.2)
-        best = int((rates * pull).prod(axis=1).argmax())
-        return Split(int(station[best]), int(load[best]), pull[best])
+        station, load, kind, *pull = _best_split(
+            self._known, node.allowed, mixes.place, mixes.load, mixes.mix, *self._shape
+        )
+        return None if station < 0 else Split(station, load, kind, (pull[0], pull[1]))
 
     def widest_split(self, node: Node) -> Split | None:
         """Halve the loads of the station that has most left. None if every load is fixed."""
@@ -61,45 +80,59 @@ class Brancher:
 
     def learn(self, split: Split, falls: list[float]) -> None:
         if split.pull is not None:
-            kind, rates = (split.station, _kind(np.array(split.load))), np.array(falls) / split.pull
-            self._rates[kind] += rates
-            self._trials[kind] += 1
-            self._all_rates, self._all_trials = self._all_rates + rates, self._all_trials + 1
-
-    def _candidates(self, node: Node) -> tuple[np.ndarray, np.ndarray, Floats]:
-        """A split in every gap between two loads of a mix. Loads are compared as ratios."""
-        mixes, graph = node.mixes, self._graph
-        assert mixes is not None
-        order = np.lexsort((mixes.load, mixes.place // PATTERNS))
-        order = order[node.allowed[graph.first_slot[mixes.place // PATTERNS] + mixes.load][order]]
-        station, load, mix = mixes.place[order] // PATTERNS, mixes.load[order], mixes.mix[order]
-        size = np.log1p(graph.base_count[station] + load)
-        mass, moment = np.zeros((2, mix.size + 1))
-        np.cumsum(mix, out=mass[1:])
-        np.cumsum(mix * size, out=moment[1:])
-
-        cut = np.flatnonzero((station[1:] == station[:-1]) & (load[1:] > load[:-1])) + 1
-        first, end = (np.searchsorted(station, station[cut], side) for side in ("left", "right"))
-        below, above = mass[cut] - mass[first], mass[end] - mass[cut]
-        real = np.minimum(below, above) > _LEAST_MIX
-        cut, first, end, below, above = cut[real], first[real], end[real], below[real], above[real]
-        low, high = (moment[cut] - moment[first]) / below, (moment[end] - moment[cut]) / above
-
-        middle = (
-            np.expm1(low + self._parameters.middle * (high - low)) - graph.base_count[station[cut]]
-        )
-        at = np.clip(middle.astype(np.int64), load[cut - 1], load[cut] - 1)
-        distance = (
-            np.maximum(high - low, 1e-9) ** self._parameters.pull_power
-            * self._leverage[station[cut]]
-        )
-        pull = np.column_stack([above, below]) * distance[:, None]
-        # A station half asleep saves power that no answer can, so it is split at sleeping.
-        dozing = self._sleeps[station[cut]] & (load[cut - 1] == 0)
-        at[dozing] = 0
-        return station[cut], at, pull
+            trial = np.array([falls[0] / split.pull[0], falls[1] / split.pull[1], 1])
+            self._known.falls[split.station, split.kind] += trial
+            self._known.all_falls[:] += trial
 
 
-def _kind(load: np.ndarray) -> np.ndarray:
-    """Loads within a factor of three count as alike."""
-    return np.minimum(np.log1p(load) / np.log(3), _KINDS_OF_LOAD - 1).astype(np.int64)
+@kernel
+def _best_split(
+    known: _Knowledge,
+    allowed: Loads,
+    place: Ints,
+    load: Ints,
+    mix: Floats,
+    middle: float,
+    power: float,
+) -> tuple[int, int, int, float, float]:
+    """Try a split in every gap between two loads of a mix. Loads are compared as ratios."""
+    best, most, end, every = (-1, 0, 0, 0.0, 0.0), -1.0, 0, known.all_falls
+    usual_low, usual_high = 1.0, 1.0
+    if every[0] > 0 and every[1] > 0:
+        usual_low, usual_high = every[0] / every[2], every[1] / every[2]
+    while end < place.size:
+        station, first = place[end] // PATTERNS, end
+        while end < place.size and place[end] // PATTERNS == station:
+            end += 1
+        count, is_open = known.base_count[station], allowed[known.first_slot[station] :]
+        for cut in range(first, end if end > first + 1 else first):
+            below = above = 0.0
+            low = high = 0.0
+            following = load[cut]
+            for other in range(first, end):
+                amount = mix[other] * is_open[load[other]]
+                if load[other] <= load[cut]:
+                    below, low = below + amount, low + amount * math.log(1.0 + count + load[other])
+                elif amount > 0:
+                    above, high = (
+                        above + amount,
+                        high + amount * math.log(1.0 + count + load[other]),
+                    )
+                    following = (
+                        min(following, load[other]) if following > load[cut] else load[other]
+                    )
+            if min(below, above) <= _LEAST_MIX or not is_open[load[cut]]:
+                continue
+            low, high = low / below, high / above
+            at = int(math.exp(low + middle * (high - low)) - 1 - count)
+            at = max(min(at, following - 1), load[cut])
+            # A station half asleep saves power that no answer can, so it is split at sleeping.
+            at = 0 if known.sleeps[station] and load[cut] == 0 else at
+            kind = min(int(math.log(1.0 + at) / math.log(3.0)), _KINDS_OF_LOAD - 1)
+            falls = known.falls[station, kind]
+            distance = max(high - low, 1e-9) ** power * known.leverage[station]
+            score = (falls[0] + _PRIOR * usual_low) * (falls[1] + _PRIOR * usual_high)
+            score *= above * below * (distance / (falls[2] + _PRIOR)) ** 2
+            if score > most:
+                best, most = (station, at, kind, above * distance, below * distance), score
+    return best

@@ -1,6 +1,8 @@
 """The exact search of one part: an incumbent, and a tree that closes against it."""
 
 import math
+import threading
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -19,6 +21,8 @@ from .tree import Tree
 _NOISE = 1e-12
 # Where values lie on a grid, a bound this share of a step short of one rules that one out.
 _SHORT = 1e-4
+_PATIENCE_S = 1e-4
+_MOST_ROUNDINGS_SKIPPED = 30
 
 Margin = Callable[[float], float]
 """From a gap to how far this part's bound may lie above its incumbent."""
@@ -38,11 +42,12 @@ class ExactSearch:
         self.graph, self.incumbent, self.context = graph, incumbent, context
         self._margin, self._grid = margin, grid_of(graph)
         self._cutoff, self._cutoff_for = needed - _SHORT, -math.inf
+        self._lock, self._roundings_to_skip, self._vain_roundings = threading.RLock(), 0, 0
         self._is_flat = is_flat(graph)
-        multiplier = self._first_multipliers()
+        multiplier, stakes = self._first_guesses()
         self.relaxation = Relaxation(graph, self.scale, context)
-        self.relaxation.expect(loads_of(graph, incumbent.choice))
-        self.leverage = self.leverage if leverage is None else leverage
+        self.relaxation.expect(loads_of(graph, incumbent.choice), incumbent.crowding_costs())
+        self.leverage = stakes if leverage is None else leverage
         self.root = Node(possible_loads(graph), multiplier, math.inf)
         self._solve_root()
         self.tree = Tree(
@@ -51,13 +56,14 @@ class ExactSearch:
 
     def cutoff(self) -> float:
         """A node with no higher bound is closed. It never falls."""
-        value = self.incumbent.value
-        if value > self._cutoff_for and not self.incumbent.broken:
-            margin = max(self._margin(self.context.gap), self._noise)
-            if self._grid:
-                step = self._grid.above(value + margin) - value
-                margin = max(margin, step - max(_SHORT * step, 4 * self._room()))
-            self._cutoff, self._cutoff_for = max(self._cutoff, value + margin), value
+        if self.incumbent.value > self._cutoff_for and not self.incumbent.broken:
+            with self._lock:
+                value = self.incumbent.value
+                margin = max(self._margin(self.context.gap), self._noise)
+                if self._grid:
+                    step = self._grid.above(value + margin) - value
+                    margin = max(margin, step - max(_SHORT * step, 4 * self._room()))
+                self._cutoff, self._cutoff_for = max(self._cutoff, value + margin), value
         return self._cutoff
 
     def with_room(self, bound: float) -> float:
@@ -75,11 +81,23 @@ class ExactSearch:
     def _room(self) -> float:
         return max(self._noise, 0.0 if self._grid else self._margin(TOLERANCE / 2))
 
-    def step(self) -> None:
-        """Branch on the best open node, or settle it if what is left is a flow."""
-        node = self.tree.take()
-        if node.bound <= self.cutoff():
-            return
+    def grow(self, go_on: Callable[[], bool]) -> None:
+        """Branch, on all the run's threads, until the tree is done or `go_on` says no more."""
+
+        def step() -> bool:
+            if not (self.tree.can_grow and go_on()):
+                return False
+            with self.tree.taken() as node:
+                if node:
+                    self._work_on(node)
+                elif self.context.problem.threads > 1:
+                    time.sleep(_PATIENCE_S)  # Another thread may be about to add nodes.
+            return True
+
+        self.context.repeat(step)
+
+    def _work_on(self, node: Node) -> None:
+        """Branch on a node, or settle it if what is left is a flow."""
         if self._is_flat and self._closes_unpriced(node):
             self.tree.leave(node)
             return
@@ -92,10 +110,10 @@ class ExactSearch:
             self._settle(node, *limits)
             self.tree.leave(node)
         elif split := split or self.tree.brancher.widest_split(node):
-            self.tree.branch(node, split, self._round)
+            self.tree.branch(node, split, self._round_now_and_then)
 
-    def _first_multipliers(self) -> Floats:
-        """What each user adds to its station in the incumbent. Sets the scales of the search."""
+    def _first_guesses(self) -> tuple[Floats, Floats]:
+        """What each user adds to its station in the incumbent, and how much each load matters."""
         graph, choice = self.graph, self.incumbent.choice
         home, load = graph.option_station[choice], loads_of(graph, choice)
         crowding, values = self.incumbent.crowding_costs(), option_values(graph, load)[choice]
@@ -109,8 +127,7 @@ class ExactSearch:
             crowding
         )
         stake = np.maximum(stake, stake.mean() / 10 or 1.0)
-        self.leverage: Floats = stake / stake.max()
-        return multiplier
+        return multiplier, stake / stake.max()
 
     def _solve_root(self) -> None:
         root, relaxation, parameters = self.root, self.relaxation, self.context.parameters.tree
@@ -131,28 +148,46 @@ class ExactSearch:
             if root.bound > self.cutoff():
                 self._round()
         if root.bound == math.inf:
-            root.bound = relaxation.bound_at(root, root.multiplier)
+            root.note(root.multiplier, relaxation.bound_at(root, root.multiplier))
 
     def _closes_unpriced(self, node: Node, cutoff: float | None = None) -> bool:
         """Try multipliers of zero, which an iteration would only ever approach."""
         zeros = np.zeros(node.multiplier.size)
         bound = self.relaxation.bound_at(node, zeros)
         if closes := bound <= (self.cutoff() if cutoff is None else cutoff):
-            node.multiplier, node.bound = zeros, bound
+            node.note(zeros, bound)
         return closes
+
+    def round_to_loads(self) -> None:
+        """Offer the incumbent the best choice at the loads that the root's solution suggests."""
+        if self.tree.can_grow:
+            self._round(with_loads=True)
+
+    def _round_now_and_then(self) -> None:
+        """The longer roundings have been in vain, the more are skipped."""
+        self._roundings_to_skip -= 1
+        if self._roundings_to_skip < 0:
+            value = self.incumbent.value
+            self._round()
+            self._vain_roundings = 0 if self.incumbent.value > value else self._vain_roundings + 1
+            self._roundings_to_skip = min(self._vain_roundings // 4, _MOST_ROUNDINGS_SKIPPED)
 
     def _round(self, with_loads: bool = False) -> None:
         if self.context.in_time():
             choice = self.relaxation.rounded()
-            self.incumbent.offer(choice)
-            if with_loads:
-                self.incumbent.offer_loads(loads_of(self.graph, choice))
+            with self._lock:
+                self.incumbent.offer(choice)
+                if with_loads:
+                    self.incumbent.offer_loads(loads_of(self.graph, choice))
 
     def _settle(self, node: Node, low: Ints, high: Ints) -> None:
-        choice, node.multiplier = best_within(
+        choice, multiplier = best_within(
             self.graph, low, high, np.zeros(low.size), self.cutoff(), self.context.in_time
         )
         if choice is not None:
-            self.incumbent.offer(choice)
-            self.relaxation.expect(loads_of(self.graph, choice))
-        node.bound = min(node.bound, self.relaxation.bound_at(node, node.multiplier))
+            with self._lock:
+                self.incumbent.offer(choice)
+                self.relaxation.expect(
+                    loads_of(self.graph, choice), self.incumbent.crowding_costs()
+                )
+        node.note(multiplier, self.relaxation.bound_at(node, multiplier))

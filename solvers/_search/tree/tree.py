@@ -3,7 +3,9 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ..._links import Floats
 from ..bound.node import Node
@@ -14,7 +16,10 @@ from .branching import Brancher, Split
 
 
 class Tree:
-    """The open nodes under one root. Whoever grows it decides what to do where no mix guides."""
+    """The open nodes under one root. Whoever grows it decides what to do where no mix guides.
+
+    Several threads may each work on a node of it.
+    """
 
     def __init__(
         self,
@@ -35,13 +40,13 @@ class Tree:
         self._left = -math.inf
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
-        self._order = itertools.count()
+        self._in_hand: list[float] = []
+        self._order, self._lock = itertools.count(), threading.Lock()
         self.put(root)
 
     @property
     def bound(self) -> float:
-        waiting = [node.bound for node in self._dive] + [-top[0] for top in self._open[:1]]
-        return max([self._cutoff(), self._left, *waiting])
+        return max(self._cutoff(), self._left, self._highest_waiting())
 
     @property
     def closed(self) -> bool:
@@ -49,7 +54,7 @@ class Tree:
 
     @property
     def can_grow(self) -> bool:
-        return bool(self._dive or (self._open and -self._open[0][0] > self._cutoff()))
+        return self._highest_waiting() > self._cutoff()
 
     @property
     def full(self) -> bool:
@@ -60,23 +65,31 @@ class Tree:
         """Free all but the best open node. The bound stands, but the tree may grow no more."""
         del self._open[1:]
 
-    def take(self) -> Node:
-        return self._dive.pop() if self._dive else heapq.heappop(self._open)[2]
+    @contextmanager
+    def taken(self) -> Iterator[Node | None]:
+        """The next node, whose bound counts until it is dealt with. None if no node is free."""
+        with self._lock:
+            node = self._dive.pop() if self._dive else None
+            node = heapq.heappop(self._open)[2] if node is None and self._open else node
+            self._in_hand.append(bound := node.bound if node else -math.inf)
+        yield node if bound > self._cutoff() else None
+        with self._lock:
+            self._in_hand.remove(bound)
 
     def put(self, node: Node) -> None:
-        """Tighten a solved node, and keep it unless that closes it."""
-        self._relaxation.tighten(node, self._cutoff())
+        """Keep a solved node, unless it is closed."""
         if node.bound <= self._cutoff():
             return
-        if self.full:
-            self._dive.append(node)
-        else:
-            heapq.heappush(self._open, (-node.bound, next(self._order), node))
+        with self._lock:
+            if self.full:
+                self._dive.append(node)
+            else:
+                heapq.heappush(self._open, (-node.bound, next(self._order), node))
 
     def leave(self, node: Node) -> None:
         """Be done with a node. If time or rounding has kept it from closing, its bound stays."""
-        node.account.multipliers.append(node.multiplier)
-        self._left = max(self._left, node.bound)
+        with self._lock:
+            self._left = max(self._left, node.bound)
 
     def guided_split(self, node: Node) -> Split | None:
         """A split of the node's mixes. If they show none, they may just not have converged."""
@@ -84,27 +97,30 @@ class Tree:
         if split is None:
             precision, iterations = self._parameters.precision, self._parameters.iterations
             self._relaxation.solve(node, self._cutoff(), precision / 10, 10 * iterations)
-            self._relaxation.tighten(node, self._cutoff())
             split = self.brancher.fractional_split(node)
         return split
 
     def branch(self, node: Node, split: Split, on_solved: Callable[[], None] | None = None) -> None:
-        first, end = self._relaxation.graph.first_slot[split.station : split.station + 2]
-        children, parameters = [], self._parameters
+        first, end = self._relaxation.graph.first_slot[split.station : split.station + 2].tolist()
+        children, rules = [], self._parameters
         for barred in (slice(first + split.load + 1, end), slice(first, first + split.load + 1)):
             child = Node(node.allowed.copy(), node.multiplier, node.bound, node.mixes)
             child.allowed[barred] = False
-            self._relaxation.solve(
-                child, self._cutoff(), parameters.precision, parameters.iterations
-            )
+            self._relaxation.solve(child, self._cutoff(), rules.precision, rules.iterations)
             if on_solved and child.bound > self._cutoff():
                 on_solved()
             children.append(child)
         falls = [max(node.bound - max(child.bound, self._cutoff()), 0.0) for child in children]
-        self.brancher.learn(split, falls)
-        self.nodes += 1
+        with self._lock:
+            self.brancher.learn(split, falls)
+            self.nodes += 1
         if self._keeps_account:  # Linked to the root, every node's multipliers stay in memory.
             node.account.station, node.account.load = split.station, split.load
             node.account.children = tuple(child.account for child in children)
         for child in children:
             self.put(child)
+
+    def _highest_waiting(self) -> float:
+        with self._lock:
+            top = -self._open[0][0] if self._open else -math.inf
+            return max([top, *self._in_hand, *(node.bound for node in self._dive)])
