@@ -26,19 +26,25 @@ def locked(folder: Path) -> Iterator[None]:
         file = (folder / ".lock").open("ab")
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror or error}") from None
+    owner = folder / ".lock-owner"
     with file:
         try:
             _lock(file.fileno())
-            lockable = True
         except OSError as error:
-            if error.errno in _HELD:
-                raise _in_use(folder) from None
-            lockable = False
-        if lockable:
+            # Any other error comes from a mount that has no locks.
+            if error.errno in _HELD or _owner_is_running(owner):
+                raise InputError(
+                    f"{folder}: another command is using this folder; wait for it, "
+                    "or choose another"
+                ) from None
+        with suppress(OSError):  # The first record will say that the folder cannot be written.
+            words = os.getpid(), psutil.Process().create_time(), platform.node()
+            owner.write_text(" ".join(map(str, words)), encoding="utf-8")
+        try:
             yield
-        else:
-            with _marked(folder):
-                yield
+        finally:
+            with suppress(OSError):
+                owner.unlink()
 
 
 def _lock(descriptor: int) -> None:
@@ -52,29 +58,10 @@ def _lock(descriptor: int) -> None:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-@contextmanager
-def _marked(folder: Path) -> Iterator[None]:
-    """On a mount that has no locks, a file names the process that uses the folder."""
-    mark, here = folder / ".lock-owner", platform.node()
+def _owner_is_running(owner: Path) -> bool:
     with suppress(OSError, ValueError, psutil.Error):
-        pid, started, host = mark.read_text(encoding="utf-8").split(" ", 2)
-        if host != here:
-            logger.warning(
-                "%s: a command on %s used this folder, and may still do so", folder, host
-            )
-        elif abs(psutil.Process(int(pid)).create_time() - float(started)) < 1:
-            here = ""
-    if not here:
-        raise _in_use(folder)
-    with suppress(OSError):  # The first record will say that the folder cannot be written.
-        mark.write_text(f"{os.getpid()} {psutil.Process().create_time()} {here}", encoding="utf-8")
-    try:
-        yield
-    finally:
-        mark.unlink(missing_ok=True)
-
-
-def _in_use(folder: Path) -> InputError:
-    return InputError(
-        f"{folder}: another command is using this folder; wait for it, or choose another"
-    )
+        pid, started, host = owner.read_text(encoding="utf-8").split(" ", 2)
+        if host == platform.node():
+            return abs(psutil.Process(int(pid)).create_time() - float(started)) < 1
+        logger.warning("%s: a command on %s used it, and may still do so", owner.parent, host)
+    return False

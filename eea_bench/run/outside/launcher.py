@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -83,7 +82,7 @@ class Launcher:
                 unused.process.kill()
                 unused.process.communicate()
                 unused.output.close()
-            shutil.rmtree(self.scratch, ignore_errors=True)
+            reaper.remove(self.scratch)
             self._reaper.kill()
             self._reaper.communicate()
 

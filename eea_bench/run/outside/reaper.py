@@ -8,7 +8,9 @@ import os
 import shutil
 import signal
 import sys
+import time
 from contextlib import suppress
+from pathlib import Path
 
 MARK = "EEA_BENCH_WORKER"
 
@@ -32,9 +34,18 @@ def kill_marked(prefix: str) -> None:
                 process.kill()
 
 
+def remove(folder: str | Path) -> None:
+    """On Windows, a process that was just killed holds its files a little longer."""
+    for _ in range(10):
+        shutil.rmtree(folder, ignore_errors=True)
+        if not Path(folder).exists():
+            return
+        time.sleep(0.05)
+
+
 if __name__ == "__main__":
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     os.read(0, 1)
     kill_marked(sys.argv[1])
-    shutil.rmtree(sys.argv[2], ignore_errors=True)
+    remove(sys.argv[2])
