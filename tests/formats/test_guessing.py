@@ -147,6 +147,14 @@ WRONG = {
         "gain-db",
         long("cell,user,g,", lambda k, n: (n, k, GAIN[n, k], "")) + "Total,66,-4000,\n",
     ),
+    "long-two-values": (
+        "received-dbm",
+        long("ue,cell,rsrp_mean,rsrp_max", lambda k, n: (k, n, RSS[n, k], RSS[n, k] + 3)),
+    ),
+    "long-beams": (
+        "received-dbm",
+        long("ue,cell,beam 1,beam 2", lambda k, n: (k, n, *(RSS[n, k] - [k % 2, 1 - k % 2]))),
+    ),
     "long-bare": ("loss-db", long("", lambda k, n: (k + 50, n + 60, -GAIN[n, k]))),
     "long-bare-places": ("gain-db", long("", lambda k, n: (X[k], Y[k], n, GAIN[n, k]))),
     "long-other-words": (
@@ -264,6 +272,16 @@ def test_named_columns_are_doubted_but_never_refused(cli, tmp_path):
     done = first_call(cli, "t.csv --values loss-db --columns 2-4")
     assert done.status == 0 and "looks like a distance" in done.err
     assert "south, mill, dist_m" in done.out and "left out        north" in done.out
+
+
+def test_doubts_that_no_flag_can_settle_are_still_said(cli, tmp_path):
+    rows = [[name, *row] for name, row in zip([*NAMES, "dist"], [*-GAIN, DISTANCE], strict=True)]
+    write(tmp_path / "a.csv", text(rows))
+    assert "the rows dist may hold no links" in first_call(cli, "a.csv --values loss-db").err
+    write(tmp_path / "b.csv", wide(-np.sort(-RSS, axis=0)))
+    assert "ranks" in first_call(cli, "b.csv --values received-dbm").err
+    write(tmp_path / "c.csv", long("ue,bs,dist", lambda k, n: (k, n, DISTANCE[k] + n)))
+    assert "like a distance" in first_call(cli, "c.csv --values loss-db --long 1,2,3").err
 
 
 def test_a_long_table_sorted_by_station_is_known_beyond_its_first_rows(cli, tmp_path):

@@ -78,8 +78,10 @@ def paired_readings(links: Sequence[Column], others: Sequence[Column]) -> list[L
     named = _named_stations(labels)
     by_rest = {each.hints.rest: each for each in reversed(named)}
     ways = [[(by_rest[c.hints.rest], c) for c in links if c.hints.rest in by_rest]]
-    beside = {each.at: each for each in labels if each.hints.role in _NAMING_ROLES}
+    naming = [c for c in labels if c.hints.role in _NAMING_ROLES and not c.hints.names_user]
     for step in (-1, 1, -len(links), len(links)):
+        # A block of unnamed labels before the values is likelier a long table's user and station.
+        beside = {each.at: each for each in (naming if abs(step) == 1 else named)}
         if all(link.at + step in beside for link in links):
             ways.append([(beside[link.at + step], link) for link in links])
     pairs = max((way for way in ways if len(dict(way)) == len(way)), key=len, default=[])

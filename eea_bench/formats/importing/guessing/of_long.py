@@ -23,6 +23,8 @@ def judge_long(table: Table, request: Request) -> Findings:
     values = sample.among([slot.value for slot in slots])
     user, station = (tuple(sample.among(key)) for key in (slots[0].user, slots[0].station))
     findings = judge_columns(values, request)
+    if values and values[0].hints.only_role:
+        findings.note(f"{values[0]} is taken as the value, but looks like {values[0].hints.role}")
     if len(slots) > 1 or not station or not values:
         return findings
     others = sample.besides([*user, *station, *values])

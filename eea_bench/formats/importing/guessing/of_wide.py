@@ -11,9 +11,10 @@ from eea_bench.formats.importing.guessing.kinds import judge_columns
 from eea_bench.formats.importing.guessing.links import Objection, objections_to
 from eea_bench.formats.importing.guessing.of_matrices import judge_matrix
 from eea_bench.formats.importing.guessing.survey import Column, Survey, spelled_list, survey
-from eea_bench.formats.importing.guessing.vocabulary import named_as
+from eea_bench.formats.importing.guessing.vocabulary import hints, named_as
 from eea_bench.formats.importing.request import Request
 from eea_bench.formats.importing.wide import BEAM, Choice, choose_columns
+from eea_bench.formats.variable import listing
 from eea_bench.model.arrays import Floats
 
 NOT_WIDE: Changes = {"columns": None, "exclude": None, "stations_in": None}
@@ -50,9 +51,10 @@ def _judge(choice: Choice, sample: Survey, request: Request) -> Findings:
         return as_long & judge_columns([value for _, value in long[0].pairs], request)
     as_wide = _leaving_out(objections, links, choice, request, may_refuse=not is_chosen)
     as_wide &= _judge_shape(choice, sample, links, request)
-    either = (
-        as_long | as_wide if long and long[0].crosses and len(filled) == 1 else as_wide | as_long
-    )
+    if long and len(filled) > 1 and all(BEAM.search(each.name) for each in filled):
+        beams = replace(long[0], pairs=[(long[0].pairs[0][0], each) for each in filled])
+        as_long.readings.insert(0, NOT_WIDE | {"long": beams.flags, "best_beam": True})
+    either = as_long | as_wide if long and long[0].crosses else as_wide | as_long
     return either & judge_columns(links, request)
 
 
@@ -119,6 +121,11 @@ def _judge_shape(choice: Choice, sample: Survey, links: list[Column], request: R
         return Findings(
             doubts=["its labels speak of beams, and each beam is taken as a station"],
             readings=[{"best_beam": True}],
+        )
+    strays = [each for each in labels[:50] if hints(each).only_role and len(labels) < len(names)]
+    if 0 < len(strays) < len(labels):
+        return Findings(
+            doubts=[f"the rows {listing(strays)} may hold no links; if so, delete them"]
         )
     namings = named_as(labels), named_as(names)
     matrix = np.column_stack([each.numbers for each in links])
