@@ -132,6 +132,11 @@ WRONG = {
     "room": ("loss-db", wide(-GAIN, Room=ROOM)),
     "bare-room": ("loss-db", wide(-GAIN, False, Room=ROOM)),
     "room-in-whole-numbers": ("received-dbm", wide(RSS, Raum=ROOM // 100)),
+    "unnamed-beside-named": (
+        "loss-db",
+        wide(-GAIN, d=DISTANCE / 9 + 70).replace("north,south,mill", "PL1,PL2,PL3"),
+    ),
+    "strongest": ("received-dbm", wide(RSS, rsrp=RSS.max(axis=0), Mean=RSS.mean(axis=0))),
     "counter": ("loss-db", wide(-GAIN, run=np.arange(USERS) + 90)),
     "angle": ("gain-db", wide(GAIN, azimuth=-DISTANCE)),
     "constant": ("loss-db", wide(-GAIN, fc=60.5)),
@@ -272,6 +277,14 @@ def test_named_columns_are_doubted_but_never_refused(cli, tmp_path):
     done = first_call(cli, "t.csv --values loss-db --columns 2-4")
     assert done.status == 0 and "looks like a distance" in done.err
     assert "south, mill, dist_m" in done.out and "left out        north" in done.out
+
+
+@pytest.mark.parametrize("parent", ["eNodeB", "Standort"])
+def test_cells_that_a_spare_column_tells_apart(cli, tmp_path, parent):
+    write(
+        tmp_path / "t.csv", long(f"t,{parent},sector,v", lambda k, n: (k, n // 2, n % 2, RSS[n, k]))
+    )
+    assert_mended(cli, "t.csv --values received-dbm --long t,sector,v", GAIN)
 
 
 def test_doubts_that_no_flag_can_settle_are_still_said(cli, tmp_path):

@@ -66,7 +66,22 @@ def objections_to(columns: Sequence[Column], declared: Declared) -> list[Objecti
             found.append(judge.objection(profiles[column]))
         elif column.hints.role and column.hints.only_role:
             found.append(Objection(column, column.hints.role, sure=False))
-    return [each for each in found if each]
+    objections = {each.column: each for each in found if each}
+    copy = _best_of_others([each for each in profiles if each not in objections], meaning)
+    return [
+        *objections.values(),
+        *[Objection(each, "the best of the others", False) for each in copy],
+    ]
+
+
+def _best_of_others(links: list[Column], meaning: Meaning) -> list[Column]:
+    """A column that in every row repeats the strongest value, as a serving cell's level does."""
+    if len(links) < 3 or len(links[0].cells) < _FEWEST_FOR_A_PATTERN:
+        return []
+    levels = np.array([each.numbers for each in links]) * (-1 if meaning.quantity == "loss" else 1)
+    is_best = levels == np.fmax.reduce(levels)
+    always = np.flatnonzero(is_best.all(axis=1))
+    return [links[always[0]]] if always.size == 1 and (is_best.sum(axis=0) > 1).all() else []
 
 
 def _models(profiles: list[_Profile], meaning: Meaning) -> tuple[Meaning, list[_Profile]]:
@@ -135,7 +150,12 @@ class _Judge:
             return Objection(column, named or "another measure of the link", sure)
         if not is_model and named and (profile.whole or named not in _ALSO_PLACES):
             return Objection(column, named, _named_otherwise(profile) or bool(pattern))
-        return Objection(column, pattern, sure=False) if pattern and not hints.quantity else None
+        if hints.quantity:
+            return None
+        # Negative values are seldom anything but links. Positive ones can be anything.
+        if self._quantity and self._meaning.usual[0] >= 0 and not pattern:
+            return Objection(column, "no link, since it is not named as the links are", sure=False)
+        return Objection(column, pattern, sure=False) if pattern else None
 
     @property
     def _sign(self) -> float:

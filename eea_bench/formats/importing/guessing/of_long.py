@@ -67,6 +67,14 @@ def _of_keys(
         return Findings(
             doubts=[f"the beams of {beams[0]} are averaged"], readings=[{"best_beam": True}]
         )
+    for each in splitting:
+        is_plain = each.is_label and each.hints.role in (None, "an identifier")
+        completes = rows.distinct(*user, *station, each) == rows.distinct() > rows.distinct(each)
+        if is_plain and completes and not request.best_beam and not each.hints.quantity:
+            cause = f"measurements that differ in {each} are averaged as one link's"
+            as_user = Findings(readings=_doubt(cause, (*user, each), station, value).readings)
+            as_station = _doubt(cause, user, (each, *station), value)
+            return as_user | as_station if each.hints.names_user else as_station | as_user
     return Findings()
 
 

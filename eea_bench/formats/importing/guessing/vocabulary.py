@@ -28,6 +28,7 @@ _ROLES = {
     "a time": r"time|timestamp|stamp|datetime|date|epoch|t|ts|frame|tti|seconds?|ms",
     "another quantity": r"speed|velocity|freq|frequency|[mg]hz|bandwidth|temp|temperature|delay|"
     r"accuracy|count|samples|ta",
+    "a summary of the links": r"best|max|min|mean|avg|average|median|sum",
     "a class": r"label|class|category|target|room|floor|building|zone|area|n?los|type|indoor",
     "an identifier": r"(user|ue|phone|device|building|space|n?cell|node|site|bs|tx|rx)?id|idx|"
     r"index|no|num|number|n?pci|psc|imsi|imei|rnti|\w?arfcn|channel|mcc|mnc|n?lac|tac|seq",
@@ -39,7 +40,7 @@ _STATIONS = (
     r"w?ap|(bs|cell|tx)(id)?|\w{0,9}cell(id)?|station|transmitter|beacon|[en]?ci|[en]?cgi|cid",
     r"sector|macro|pico|femto|gateway|anchor",
 )
-_PARENTS = r"node(id)?|[eg]nb(id)?|[eg]nodeb|site(id)?|n?lac|tac|\w?arfcn"
+_PARENTS = r"nodeid|[eg]nb(id)?|[eg]?nodeb?|site(id)?|n?lac|tac|\w?arfcn"
 _USERS = (
     r"imsi|(user|ue)(id)?|entry",
     r"point|location|loc|rx(id)?|receiver|sample|position|device|phone(id)?|client|rp",
