@@ -9,12 +9,12 @@ class HeuristicParameters:
     """Links looked at for each user, before the root is solved."""
     seating_effort: int = 6000
     """The same, in the search for any feasible answer."""
-    effort_per_second: int = 500
-    """The same for each second of the time left, once a tree proves slow."""
+    work_per_second: int = 8_000_000
+    """Links looked at for each second of the time left, once a tree proves slow: about 4% of it."""
     work_at_once: int = 20_000_000
     """Links looked at between two readings of the clock: about a tenth of a second."""
     cooling_stages: int = 20
-    heat: float = 0.5
+    heat: float = 0.3
     """The first temperature, as a share of what a typical kick loses."""
 
 
@@ -53,13 +53,16 @@ class RegionParameters:
     trial_share: float = 0.03
     """The share of the time in which one tree must show that it is getting somewhere."""
     large_stations: float = 11
-    """About how many stations with many links make a region."""
+    usual_nodes: float = 200
+    """A region has so many stations with many links, if there is time for so many nodes in it."""
+    growth: float = 0.25
+    """Its size grows with this power of the nodes: a border costs more than an unfinished tree."""
     ambition: float = 0.8
     """The share of its gap that a region aims to close. Aiming lower eliminates more loads."""
     interest_power: float = 1.5
     leverage_power: float = 2
     """Both favour the region that a station mainly serves: at a rim, branching gains little."""
-    tree: TreeParameters = TreeParameters(root_precision=0.001, iterations=8)
+    tree: TreeParameters = TreeParameters(root_precision=0.001, iterations=10, precision=0.03)
 
 
 @dataclass(frozen=True)

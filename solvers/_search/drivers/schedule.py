@@ -57,10 +57,11 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
         search.grow(lambda: in_time() and elapsed_s() < until_s)
 
     grow_tree(started_s + parameters.regions.trial_share * (until_s - started_s))
-    count = _region_count(search)
+    # A node of every region costs about as much as one node of the whole.
+    count = _region_count(search, max(search.tree.nodes, 1) / parameters.regions.trial_share)
     if count > 1 and progress.regions is None and _stalls(search) and in_time():
-        seconds = min(until_s - started_s, 600)
-        search.incumbent.anneal(int(parameters.heuristic.effort_per_second * seconds))
+        work = parameters.heuristic.work_per_second * min(until_s - started_s, 600)
+        search.incumbent.anneal(int(work / progress.part.users.size))
         while count > 1 and in_time():
             if regions := divide(search, count, in_time):
                 regions.grow(context, in_time)
@@ -70,7 +71,7 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
     grow_tree(until_s)
 
 
-def _region_count(search: ExactSearch) -> int:
+def _region_count(search: ExactSearch, nodes: float) -> int:
     graph = search.graph
     degree = np.diff(graph.start)
     # Tolls are set for factors alone, and gaps are small where users may go unserved.
@@ -81,8 +82,10 @@ def _region_count(search: ExactSearch) -> int:
         or degree.max() > _MOST_LINKS_OF_A_STATION
     ):
         return 1
-    large_stations = degree.sum() ** 2 / (degree @ degree)
-    return round(large_stations / search.context.parameters.regions.large_stations)
+    rules, large_stations = search.context.parameters.regions, degree.sum() ** 2 / (degree @ degree)
+    return round(
+        large_stations / rules.large_stations / (nodes / rules.usual_nodes) ** rules.growth
+    )
 
 
 def _stalls(search: ExactSearch) -> bool:

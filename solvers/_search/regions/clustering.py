@@ -6,7 +6,7 @@ from ..._links import Floats, Ints
 from ..graph import Graph, owners
 
 # Only the stations with most links shape the regions, which bounds the eigenproblem.
-_MOST_STATIONS = 500
+_MOST_STATIONS = 1500
 _DIRECTIONS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 
 
