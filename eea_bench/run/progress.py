@@ -1,7 +1,9 @@
 """Progress on standard error: a bar on a terminal, plain lines in a log."""
 
+import shutil
 import statistics
 import sys
+import textwrap
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
@@ -19,7 +21,12 @@ _ROUNDS_REMEMBERED = 25
 
 
 def announce(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    """In a log it stays one line, which can be searched for."""
+    text = printable(text)
+    if sys.stderr.isatty():
+        width = max(shutil.get_terminal_size().columns, 20)
+        text = textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False)
+    print(text, file=sys.stderr, flush=True)
 
 
 class TimeLeft:
