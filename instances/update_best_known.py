@@ -1,4 +1,4 @@
-"""Solve every shipped instance under every objective, and merge into `best-known.jsonl`.
+"""Solve the shipped instances, and merge the results into `best-known.jsonl`.
 
 A stored value only ever rises, and a stored bound only ever falls.
 """
@@ -8,10 +8,11 @@ from pathlib import Path
 
 import eea_bench
 from eea_bench.formats.best_known import BestKnown, read_best_known, write_best_known
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
+from eea_bench.model.problem.objectives import OBJECTIVES, OPTIMALITY_GAP, as_objective
 
 HERE = Path(__file__).parent
-EXACT_SOLVERS = {"sum-ee": "bnb", "relaxed-ee": "bnb", "log-ee": "milp"}
+PAPERS = ("sum-ee", "relaxed-ee", "log-ee")
+FOLDERS = {"large": PAPERS, "medium": PAPERS, "small": PAPERS, "general": tuple(OBJECTIVES)}
 
 
 def merged(record: eea_bench.Record, stored: BestKnown | None) -> BestKnown:
@@ -37,22 +38,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=300, metavar="S")
     parser.add_argument("--jobs", type=int, default=1, metavar="N")
+    parser.add_argument("folders", nargs="*", default=list(FOLDERS), help=", ".join(FOLDERS))
     arguments = parser.parse_args()
-    stored, entries = read_best_known(HERE / "best-known.jsonl"), []
-    for objective, solver in EXACT_SOLVERS.items():
-        comparison = eea_bench.compare(
-            [HERE / size for size in ("large", "medium", "small")],
-            solver,
-            objective=objective,
-            time_limit_s=arguments.time_limit,
-            jobs=arguments.jobs,
-        )
-        if not comparison.ok or not all(record.feasible for record in comparison):
-            raise SystemExit(f"nothing was stored: see {comparison.report_path}")
-        entries += [
-            merged(each, stored.get((each.instance_digest, objective))) for each in comparison
-        ]
-    write_best_known(HERE / "best-known.jsonl", entries)
+    entries = read_best_known(HERE / "best-known.jsonl")
+    for folder in arguments.folders:
+        instances = [eea_bench.load(file) for file in sorted((HERE / folder).glob("*.json*"))]
+        for goal in map(as_objective, FOLDERS[folder]):
+            comparison = eea_bench.compare(
+                [each for each in instances if not goal.misfit(each)],
+                "exact",
+                objective=goal.name,
+                time_limit_s=arguments.time_limit,
+                jobs=arguments.jobs,
+            )
+            if not comparison.ok or not all(record.feasible for record in comparison):
+                raise SystemExit(f"nothing was stored: see {comparison.report_path}")
+            for record in comparison:
+                key = record.instance_digest, goal.name
+                entries[key] = merged(record, entries.get(key))
+    write_best_known(HERE / "best-known.jsonl", entries.values())
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pytest
 
 import eea_bench
 from eea_bench.formats.best_known import shipped_best_known
-from eea_bench.model.problem.objectives import OPTIMALITY_GAP, as_objective
+from eea_bench.model.problem.objectives import OBJECTIVES, OPTIMALITY_GAP, as_objective
 from tests.places import ROOT
 
 FOLDER = ROOT / "instances"
@@ -26,7 +26,9 @@ def test_the_recipe_remakes_the_instance(cli, recipe):
 @pytest.mark.parametrize("file", [recipe[0] for recipe in RECIPES])
 def test_every_stored_answer_is_judged_again(file):
     instance = eea_bench.load(FOLDER / file)
-    for objective in ("sum-ee", "relaxed-ee", "log-ee"):
+    goals = [as_objective(name) for name in OBJECTIVES]
+    covered = [goal for goal in goals if goal.from_paper or file.startswith("general")]
+    for objective in (goal.name for goal in covered if not goal.misfit(instance)):
         entry = shipped_best_known()[instance.digest, objective]
         verdict = eea_bench.judge(instance, entry.assignment, objective)
         assert verdict.feasible
