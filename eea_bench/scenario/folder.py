@@ -26,17 +26,14 @@ def files_by_name(folder: Path) -> dict[str, list[Path]]:
     return found
 
 
-def require_same(files: list[Path], make: Callable[[], Instance], scenario: Scenario) -> None:
-    """Refuse to replace a file that holds anything but the drop that would be written."""
-    digest = make().digest
+def other_drop(files: list[Path], make: Callable[[], Instance], scenario: Scenario) -> str | None:
+    """Words for a file that holds anything but the drop that would be written."""
     for file in files:
         stored = _opened(file)
-        if stored is None or stored.digest != digest:
+        if stored is None or stored.digest != make().digest:
             how = _difference(stored, scenario) or "changed since it was made"
-            raise InputError(
-                f"{file} holds another drop ({how}), and nothing was written; "
-                "give another --out, or --overwrite to replace it"
-            )
+            return f"{file} holds another drop ({how})"
+    return None
 
 
 def warn_of_others(files: list[Path], scenario: Scenario) -> None:

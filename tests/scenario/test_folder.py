@@ -51,3 +51,9 @@ def test_more_drops_of_the_same_scenario_are_no_mix(fill, tmp_path):
         done = fill("--users", 10, *words)
         assert (done.status, done.err) == (0, "")
     assert len(contents(tmp_path)) == 6
+
+
+def test_a_whole_folder_is_made_anew_with_a_word(fill, tmp_path):
+    done = fill("--count", 4, "--users", 40)
+    assert done.status == 0 and "users 10, not 40); every drop" in done.err
+    assert [load(tmp_path / "drops" / name).user_count for name in contents(tmp_path)] == [40] * 4

@@ -1,5 +1,6 @@
 """Write random drops: the paper's scenario, 3GPP's, a Poisson network or real sites."""
 
+import logging
 from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,9 @@ from eea_bench.formats.text import printable
 from eea_bench.model.errors import InputError, require_whole
 from eea_bench.model.network.instance import Instance, describe_outage_policy
 from eea_bench.scenario.drop import drop_name, generate
-from eea_bench.scenario.folder import files_by_name, require_same, warn_of_others
+from eea_bench.scenario.folder import files_by_name, other_drop, warn_of_others
+
+logger = logging.getLogger(__name__)
 
 _MOST_LINKS_AS_TEXT = 100_000
 
@@ -38,15 +41,24 @@ def run(arguments: Namespace) -> int:
         _write(make(name=stem), out)
         return 0
     present = files_by_name(out)
-    for drop in range(arguments.count if present and not arguments.overwrite else 0):
-        if files := present.get(drop_name(scenario, arguments.seed, drop)):
-            require_same(files, partial(make, drop=drop), scenario)
+    names = [drop_name(scenario, arguments.seed, n) for n in range(bool(present) * arguments.count)]
+    # Making a whole folder anew leaves no mix, so it needs no flag.
+    overwrite = arguments.overwrite or present.keys() <= set(names)
+    for drop, name in enumerate(() if arguments.overwrite else names):
+        if change := other_drop(present.get(name, []), partial(make, drop=drop), scenario):
+            if not overwrite:
+                raise InputError(
+                    f"{change}, and nothing was written; give another --out, or --overwrite to "
+                    "replace it"
+                )
+            logger.warning("%s; every drop in the folder is replaced", change)
+            break
     for drop in range(arguments.count):
         instance = make(drop=drop)
         path = out / (instance.name + _ending(instance, arguments.gzip))
         earlier = present.pop(instance.name, [])
-        _write(instance, path, is_there=path in earlier and not arguments.overwrite)
-        for file in earlier if arguments.overwrite else ():
+        _write(instance, path, is_there=path in earlier and not overwrite)
+        for file in earlier if overwrite else ():
             if not file.samefile(path):
                 file.unlink()
     warn_of_others([file for files in present.values() for file in files], scenario)
