@@ -75,7 +75,7 @@ class Pricing:
                 charge = charges[block.row_station[rows]] if len(charges) > 1 else charges
                 slots, values = block.slots[rows], self._rows(block, rows)
                 if self._toll is None:
-                    total[slots], size[slots] = _best_profits(values - charge, self.load[slots])
+                    total[slots], size[slots] = _best_profits(values, charge, self.load[slots])
                 else:  # Σ max(f − u, 0), in one pass less.
                     total[slots] = np.maximum(values, charge).sum(axis=1) - charge.sum(axis=1)
                     size[slots] = np.abs(charge).sum(axis=1) * charge.shape[1]
@@ -96,10 +96,10 @@ class Pricing:
         return table if self._toll is None else table - self._toll[slots, None]
 
 
-def _best_profits(profit: Floats, load: Ints) -> tuple[Floats, Floats]:
-    """The sum of each row's `load` highest, and a measure of what rounding can have done to it."""
-    profit.sort(axis=1)
-    flat, end = np.append(profit, 0.0), np.arange(1, load.size + 1) * profit.shape[1]
+def _best_profits(values: Floats, charge: Floats, load: Ints) -> tuple[Floats, Floats]:
+    """The sum of each row's `load` best profits, and a measure of its rounding."""
+    flat, end = np.zeros(values.size + 1), np.arange(1, load.size + 1) * values.shape[1]
+    np.subtract(values, charge, out=flat[:-1].reshape(values.shape)).sort(axis=1)
     total = np.add.reduceat(flat, np.column_stack([end - load, end]).ravel())[::2]
     counts = (load > 0) & (total > -np.inf)
     largest = np.where(counts, np.maximum(np.abs(flat[end - load]), np.abs(flat[end - 1])), 0.0)

@@ -12,14 +12,15 @@ from .seating import seat_everyone
 
 # Bisection ends when the levels are this close. Few values r / L lie between them then.
 _NEAR = 1.002
+_FEW_NODES = 10
 
 
 def raise_level(
     context: Context, start: Ints | None, trace: Trace, first_nodes: float, last_nodes: float
 ) -> Outcome:
-    """Bisect with the heuristic and the root alone, and then try for just more than the best.
+    """Bisect, and then try for just more than the best; and again with ever larger trees.
 
-    The trees for a first answer and for those last steps may have so many nodes.
+    The tree for a first answer may have `first_nodes`, and the later ones up to `last_nodes`.
     """
     problem, form = context.problem, context.problem.form
     first = seat_everyone(context, form.links, start, trace, first_nodes)
@@ -43,13 +44,21 @@ def raise_level(
     np.maximum.at(
         alone, form.links.user, form.terms.link_value(every_link, np.ones_like(every_link))
     )
-    doubtful = float(alone.min()) * (1 + TOLERANCE)
-    attempt(doubtful, 0)
-    while doubtful > value * _NEAR and context.in_time():
-        if not attempt(level := math.sqrt(value) * math.sqrt(doubtful), 0):
-            doubtful = level
-    while (level := value + context.margin(value, context.gap)) < ceiling.bound:
-        if not context.in_time() or not attempt(level, last_nodes):
-            break
-    timed_out = ceiling.bound > level and not context.in_time()
+    attempt(float(alone.min()) * (1 + TOLERANCE), 0)
+
+    def next_level() -> float:
+        return value + context.margin(value, context.gap)
+
+    nodes = 0
+    while nodes <= last_nodes and next_level() < ceiling.bound and context.in_time():
+        doubtful = ceiling.bound
+        while doubtful > max(value * _NEAR, next_level()) and context.in_time():
+            if not attempt(level := math.sqrt(value) * math.sqrt(doubtful), nodes):
+                doubtful = level
+        while (
+            next_level() < ceiling.bound and context.in_time() and attempt(next_level(), 4 * nodes)
+        ):
+            pass
+        nodes = max(4 * nodes, _FEW_NODES)
+    timed_out = next_level() < ceiling.bound and not context.in_time()
     return replace(ceiling, assignment=best, timed_out=timed_out)

@@ -1,7 +1,7 @@
 """Seating as many users as possible, where only the limits matter.
 
-Give each station a level: it has that many seats, open to the users who bear that load. The best
-seating is then a matching, so the search need only walk over levels.
+A chain of moves seats one more user: each takes the seat of the next, and the last finds a station
+that can grow. Where no chain exists, a user is forced in, and those it displaces look for chains.
 """
 
 from typing import NamedTuple
@@ -11,22 +11,23 @@ from ..graph import Graph
 from ..kernel import inner, kernel
 from .moves import NOBODY
 
-DRAWS_PER_STEP = 8
+_HOPS = 3
+DRAWS_PER_STEP = 3 + 2 * _HOPS
 
 
 class Seats(NamedTuple):
     choice: Ints
     """NOBODY for a user without a seat."""
-    level: Ints
     load: Ints
+    limit: Ints
+    """The highest load that a station and its present users bear."""
 
 
 class Room(NamedTuple):
     highest: Ints
-    """Each station's highest level."""
+    """The highest load that each station's own limits allow."""
     blame: Floats
     """How often each station was among the full ones that kept a user from a seat."""
-    seatless: Ints
     queue: Ints
     via: Ints
     """For a station that the search has reached, the option by which it did; otherwise NOBODY."""
@@ -36,54 +37,69 @@ class Room(NamedTuple):
 def _copy(source: Seats, target: Seats) -> None:
     for user in range(source.choice.size):
         target.choice[user] = source.choice[user]
-    for station in range(source.level.size):
-        target.level[station], target.load[station] = source.level[station], source.load[station]
+    for station in range(source.load.size):
+        target.load[station], target.limit[station] = source.load[station], source.limit[station]
 
 
 @inner
-def _set_level(graph: Graph, seats: Seats, station: int, level: int) -> None:
-    seats.level[station], seats.load[station] = level, 0
-    for link in range(graph.start[station], graph.start[station + 1]):
-        user = graph.link_user[link]
-        if seats.choice[user] == graph.link_option[link]:
-            if graph.link_most[link] >= level > seats.load[station]:
-                seats.load[station] += 1
+def _recount(graph: Graph, seats: Seats, room: Room, station: int, most: int, turn: float) -> None:
+    """Keep up to `most` users, of those who bear that load. `turn` decides which."""
+    start, degree = graph.start[station], graph.start[station + 1] - graph.start[station]
+    load, limit, link = 0, room.highest[station], start + int(turn * degree)
+    for _ in range(degree):
+        link = link + 1 if link + 1 < start + degree else start
+        if seats.choice[graph.link_user[link]] == graph.link_option[link]:
+            if graph.link_most[link] >= most > load:
+                load, limit = load + 1, min(limit, graph.link_most[link])
             else:
-                seats.choice[user] = NOBODY
+                seats.choice[graph.link_user[link]] = NOBODY
+    seats.load[station], seats.limit[station] = load, limit
 
 
 @inner
-def _reach(graph: Graph, seats: Seats, room: Room, user: int, size: int) -> int:
-    """Queue the stations that are open to a user. Its last option is to go unserved."""
-    for option in range(graph.first[user], graph.first[user + 1] - 1):
-        station = graph.option_station[option]
-        if room.via[station] == NOBODY and graph.option_most[option] >= seats.level[station]:
+def _reach(graph: Graph, seats: Seats, room: Room, user: int, size: int) -> tuple[int, int]:
+    """Queue the stations where a user could take another's seat, or find one that has room."""
+    for option in range(
+        graph.first[user], graph.first[user + 1] - 1
+    ):  # The last is to go unserved.
+        station, most = graph.option_station[option], graph.option_most[option]
+        if room.via[station] != NOBODY:
+            continue
+        if min(most, seats.limit[station]) > seats.load[station]:
+            return size, option
+        if most >= seats.load[station]:
             room.via[station], room.queue[size] = option, station
             size += 1
-    return size
+    return size, NOBODY
 
 
 @inner
 def _fill(graph: Graph, seats: Seats, room: Room) -> int:
-    """Seat everyone for whom a chain of moves makes room, and return how many are left."""
+    """Seat everyone for whom a chain makes room, and return how many are left."""
     left = full = 0
     for user in range(seats.choice.size):
         if seats.choice[user] != NOBODY:
             continue
-        at, size = full, _reach(graph, seats, room, user, full)
-        while at < size and seats.load[room.queue[at]] >= seats.level[room.queue[at]]:
+        at, (size, option) = full, _reach(graph, seats, room, user, full)
+        while at < size and option == NOBODY:
             for link in range(graph.start[room.queue[at]], graph.start[room.queue[at] + 1]):
-                if seats.choice[graph.link_user[link]] == graph.link_option[link]:
-                    size = _reach(graph, seats, room, graph.link_user[link], size)
+                if (
+                    option == NOBODY
+                    and seats.choice[graph.link_user[link]] == graph.link_option[link]
+                ):
+                    size, option = _reach(graph, seats, room, graph.link_user[link], size)
             at += 1
-        if at == size:  # These stations stay full, so later searches need not enter them.
-            room.seatless[left], left, full = user, left + 1, size
+        if option == NOBODY:  # These stations stay full, so later searches need not enter them.
+            left, full = left + 1, size
             continue
-        option = room.via[room.queue[at]]
-        seats.load[room.queue[at]] += 1
+        seats.load[graph.option_station[option]] += 1
         while option != NOBODY:
-            mover = graph.link_user[graph.option_link[option]]
+            mover, station = (
+                graph.link_user[graph.option_link[option]],
+                graph.option_station[option],
+            )
             former, seats.choice[mover] = seats.choice[mover], option
+            _recount(graph, seats, room, station, seats.load[station], 0.0)
             option = NOBODY if former == NOBODY else room.via[graph.option_station[former]]
         for station in room.queue[full:size]:
             room.via[station] = NOBODY
@@ -94,25 +110,30 @@ def _fill(graph: Graph, seats: Seats, room: Room) -> int:
 
 
 @inner
-def _disturb(graph: Graph, seats: Seats, room: Room, user: int, draws: Floats) -> None:
-    """Go a few steps from a seatless user, and open the station met to one more, or to it."""
-    for step in range(3):
+def _force(graph: Graph, seats: Seats, room: Room, user: int, draws: Floats) -> None:
+    """Hop from a seatless user to those in its way, and force the last into a station."""
+    option = station = mover = NOBODY
+    for hop in range(_HOPS):
         options = graph.first[user + 1] - graph.first[user] - 1
-        option = graph.first[user] + int(draws[2 + 2 * step] * options)
+        mover, option = user, graph.first[user] + int(draws[3 + 2 * hop] * options)
         station = graph.option_station[option]
-        level = seats.level[station]
-        if graph.option_most[option] < level:
-            level = graph.option_most[option] if draws[3 + 2 * step] < 0.5 else level - 1
-            break
-        member = int(draws[3 + 2 * step] * 1.5 * seats.load[station])
-        level = min(level + 1, room.highest[station])
+        member = int(draws[4 + 2 * hop] * 1.5 * seats.load[station])
         for link in range(graph.start[station], graph.start[station + 1]):
             if seats.choice[graph.link_user[link]] == graph.link_option[link]:
                 user = graph.link_user[link] if member == 0 else user
                 member -= 1
         if member >= 0:
             break
-    _set_level(graph, seats, station, level)
+    former, seats.choice[mover] = seats.choice[mover], NOBODY
+    if former != NOBODY:
+        home = graph.option_station[former]
+        _recount(graph, seats, room, home, seats.load[home] - 1, 0.0)
+    load = min(seats.load[station] + 1, graph.option_most[option], room.highest[station])
+    if load > 0:
+        # Those who bear just one user fewer go in the second count, which the newcomer survives.
+        _recount(graph, seats, room, station, load - 1, draws[2])
+        seats.choice[mover] = option
+        _recount(graph, seats, room, station, load, 0.0)
 
 
 @kernel
@@ -124,7 +145,7 @@ def reseat(
     A step that costs one seat is taken with the probability `slip`.
     """
     for station in range(graph.stations):
-        _set_level(graph, seats, station, seats.level[station])
+        _recount(graph, seats, room, station, min(seats.load[station], room.highest[station]), 0.0)
     _copy(seats, trial)
     left = least = seats.choice.size + 1
     for step in range(draws.shape[0]):
@@ -143,4 +164,4 @@ def reseat(
         while rank > 0 or seats.choice[user] != NOBODY:
             rank -= seats.choice[user] == NOBODY
             user += 1
-        _disturb(graph, trial, room, user, draws[step])
+        _force(graph, trial, room, user, draws[step])

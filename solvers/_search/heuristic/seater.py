@@ -11,7 +11,7 @@ from .incumbent import Incumbent
 from .moves import NOBODY
 from .reseating import DRAWS_PER_STEP, Room, Seats, reseat
 
-_SLIP = 0.1
+_SLIP = 0.02
 _STEPS_OF_AN_OFFER = 100
 
 
@@ -21,8 +21,8 @@ class Seater(Incumbent):
     def __init__(self, graph: Graph, context: Context, start: Ints | None = None) -> None:
         loads = np.where(possible_loads(graph), places(graph.first_slot), 0)
         highest = np.maximum.reduceat(loads, graph.first_slot[:-1])
-        seatless, queue = np.zeros(graph.first.size, np.int64), np.zeros(highest.size, np.int64)
-        self._room = Room(highest, np.zeros(highest.size), seatless, queue, queue + NOBODY)
+        queue = np.zeros(highest.size, dtype=np.int64)
+        self._room = Room(highest, np.zeros(highest.size), queue, queue + NOBODY)
         super().__init__(graph, context, start)
 
     @property
@@ -42,13 +42,13 @@ class Seater(Incumbent):
         for done in range(0, steps, at_once):
             if not self.seats_all and self._context.in_time():
                 self._reseat(self.choice, min(steps - done, at_once))
-        if self.broken:  # Levels know nothing of the least users that a station must have.
+        if self.broken:  # Chains know nothing of the least users that a station must have.
             super().anneal(effort, 0.0)
 
     def _reseat(self, choice: Ints, steps: int) -> None:
-        graph, level = self._graph, np.minimum(loads_of(self._graph, choice), self._room.highest)
+        graph, load = self._graph, loads_of(self._graph, choice)
         seated = np.where(graph.option_station[choice] < graph.stations, choice, NOBODY)
-        seats, trial, best = (Seats(seated.copy(), level.copy(), level.copy()) for _ in range(3))
+        seats, trial, best = (Seats(seated.copy(), load.copy(), load.copy()) for _ in range(3))
         draws = self._rng.random((steps + 1, DRAWS_PER_STEP))
         reseat(graph, seats, trial, best, self._room, draws, _SLIP)
         super().offer(np.where(best.choice == NOBODY, graph.first[1:] - 1, best.choice))
