@@ -54,7 +54,7 @@ def _offset(problem: Problem) -> int:
         or instance.min_rate is not None
         or instance.allow_unserved
     ):
-        raise NotApplicable("does not handle quotas, minimum rates or unserved users; milp does")
+        raise NotApplicable("takes no quota, minimum rate, demand or unserved user; milp does")
     # Each link's station, with one of its loads: together, every load that a station can have.
     station, factors = form.links.station, form.terms.factors
     load = np.arange(station.size) - np.searchsorted(station, station) + 1
