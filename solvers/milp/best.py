@@ -14,7 +14,7 @@ _NEWS = 1e-4
 class Best:
     def __init__(self, problem: Problem, gap: float = 0.0) -> None:
         """With a `gap`, a search may stop once the answer is that near to the bound."""
-        self.problem, self._wanted_gap = problem, gap
+        self.problem, self.wanted_gap = problem, gap
         self.assignment: Ints | None = None
         self.value, self.bound, self._bound_handed_in = -math.inf, math.inf, math.inf
         self.rounding = 0.0
@@ -34,7 +34,7 @@ class Best:
             self._hand_in()
 
     def near_enough(self) -> bool:
-        return self._gap(self.value, self.bound) <= self._wanted_gap
+        return self._gap(self.value, self.bound) <= self.wanted_gap
 
     def done(self) -> bool:
         return self.near_enough() or self._gap(self.value, self.bound) <= PROVEN_GAP

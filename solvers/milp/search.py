@@ -11,13 +11,15 @@ from eea_bench import Problem
 from .._highs import Ending, Highs, require_buildable
 from .._links import Floats, Ints
 from .aims import Aim, Peak, Ratio, Sum
-from .best import Best
+from .best import PROVEN_GAP, Best
 from .blocks import FULL, Block, Infeasible, blocks_of
 from .model import Model
 from .narrowing import is_worth_narrowing, narrow
 
 # A station that is exactly full must be well inside HiGHS's tolerance. Overfull ones are cut off.
 _ROOMY = FULL + 1e-7
+# Of the time, for the model that minimises the highest utilisation, before a bisection takes over.
+_SHARE_FOR_PEAK = 1 / 3
 
 
 def sums_of(form: Any) -> list[Any]:
@@ -29,20 +31,29 @@ def solve(best: Best, blocks: Sequence[Block]) -> bool:
     """Whether it came to an end in time. Raises Infeasible."""
     problem, form = best.problem, best.problem.form
     if form.kind == "least":
-        return _bisect(best)
+        return _bisect_least(best)
     model = Model(problem, form.links, blocks, full=_ROOMY)
     goal = {"sum": Sum, "ratio": Ratio, "peak": Peak}[form.kind](model)
     runs = _Runs(model, best.offer)
-    if form.kind != "peak" and is_worth_narrowing(best):
+    until_s = math.inf
+    if form.kind == "peak":
+        until_s = problem.elapsed_s() + _SHARE_FOR_PEAK * problem.time_left_s()
+    elif is_worth_narrowing(best):
         narrow(best, goal, runs.highs)
+
+    def enough() -> bool:
+        return best.near_enough() or (best.assignment is not None and problem.elapsed_s() > until_s)
+
     while True:
         aim, before = goal.aim(best), best.value
         if best.done():
             return True
         start = None if best.assignment is None else goal.solution(best.assignment)
-        ending = runs.optimise(aim, best, start)
+        ending = runs.optimise(aim, best, enough, start)
         if ending == "infeasible":
             raise Infeasible
+        if ending == "stopped" and form.kind == "peak" and best.assignment is not None:
+            return _bisect_peak(best, blocks)
         # A better answer gives the next ratio, or a better scale. Without one there is no more.
         if ending == "stopped" or best.value == before:
             return ending == "solved"
@@ -56,7 +67,9 @@ class _Runs:
         self.highs = Highs(model.problem, model.pyomo, model.variables)
         self._overfull = False
 
-    def optimise(self, aim: Aim, best: Best, start: Floats | None) -> Ending:
+    def optimise(
+        self, aim: Aim, best: Best, enough: Callable[[], bool], start: Floats | None
+    ) -> Ending:
         slack, size = self.highs.slack, np.abs(aim.values)
         costs, scale = aim.scaled(slack)
         # No relative gap closes at 0. Where every term is far above the tolerance, a sum that is
@@ -67,7 +80,7 @@ class _Runs:
             is_zero = best.value == 0 and coarse and 0 < bound <= 2 * slack
             best.tighten(aim.bound(0.0 if is_zero else bound / scale))
 
-        return self.run(costs, on_bound, best.near_enough, start)
+        return self.run(costs, on_bound, enough, start)
 
     def run(
         self,
@@ -103,7 +116,27 @@ class _Runs:
                 self.highs.allow_at_most(cover.sum() - 1, place.start + barred)
 
 
-def _bisect(best: Best) -> bool:
+def _bisect_peak(best: Best, blocks: Sequence[Block]) -> bool:
+    """Each step asks whether all fit under a cap. HiGHS cuts far better on a fixed knapsack."""
+    problem = best.problem
+    while not best.done():
+        if problem.time_left_s() <= 0:
+            return False
+        peak, lowest = -best.value, -best.bound
+        lowering = (1 - lowest / peak) / 2
+        # Near the end, one step for the whole proof is cheaper than many as hard as it.
+        lowering = 0.9 * PROVEN_GAP if lowering < 1e-3 else lowering
+        cap = peak * (1 - max(lowering, 0.999 * best.wanted_gap))
+        model = Model(problem, problem.form.links, blocks, full=cap * _ROOMY)
+        ending = _Runs(model, best.offer).run(np.zeros(model.link.size))
+        if ending == "infeasible":
+            best.tighten(-cap)
+        elif ending == "stopped" or best.value == -peak:
+            return ending == "solved"
+    return True
+
+
+def _bisect_least(best: Best) -> bool:
     """The highest least rate is some r / L. Each step asks whether all users can have a rate."""
     problem, form = best.problem, best.problem.form
     best.tighten(_highest_below(problem, math.inf))

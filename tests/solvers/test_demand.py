@@ -106,3 +106,22 @@ def test_milp_stays_exact_when_it_narrows_the_links(monkeypatch):
         feasible = case.truth.assignments[case.truth.feasible]
         start = feasible[len(feasible) // 2] if len(feasible) else None
         case.require_solved(shipped("milp")(case.problem(start=start), start="max-sinr"))
+
+
+@pytest.mark.parametrize("gap", [0.0, 0.05])
+def test_bisection_on_a_cap_proves_the_lowest_peak(gap):
+    for case in cases(range(30), ["demand"]):
+        if case.objective == "max-load" and case.optimum:
+            problem = case.problem()
+            best = shipped_module("milp.best").Best(problem, gap)
+            best.offer(case.truth.assignments[case.truth.feasible][-1])
+            best.tighten(-shipped_module("milp.estimates").least_peak(model := model_of(problem)))
+            assert shipped_module("milp.search")._bisect_peak(best, model.blocks)
+            assert best.bound >= case.optimum * (1 + 1e-12), case
+            assert case.goal.gap(best.value, best.bound, 1) <= max(gap, 1e-6), case
+
+
+def model_of(problem):
+    links = problem.form.links
+    blocks = shipped_module("milp.blocks").blocks_of(problem, links, [])
+    return shipped_module("milp.model").Model(problem, links, blocks)
