@@ -2,9 +2,12 @@
 
 import logging
 import sys
+import threading
 from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
+
+import numpy as np
 
 from eea_bench.api.single import choose_one, run_here
 from eea_bench.cli import options
@@ -26,6 +29,7 @@ from eea_bench.model.problem.objectives import Objective
 from eea_bench.proof.proof import proof_for, require_proof_path, write_proof
 from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.analyse.single import assess
+from eea_bench.run.environment import this_environment
 from eea_bench.run.job import Outcome, make_job
 from eea_bench.run.outside.launcher import Launcher
 from eea_bench.run.pool import Pool
@@ -62,6 +66,7 @@ def solve_and_print(arguments: Namespace, launcher: Launcher) -> int:
         outcome = run_here(job)
     else:
         with closing(Pool(announce, launcher)) as pool:
+            threading.Thread(target=_prepare_judging, daemon=True).start()
             outcome = pool.run(job)
     record = outcome.record
     for line in outcome.log.splitlines():
@@ -82,6 +87,12 @@ def solve_and_print(arguments: Namespace, launcher: Launcher) -> int:
     if arguments.proof:
         _save_proof(arguments.proof, instance, outcome)
     return 1 if record.status == "error" or assessment.contradictions else 0
+
+
+def _prepare_judging() -> None:
+    """Pay for first calls while the worker is busy."""
+    this_environment()
+    np.percentile([0.0], 5)
 
 
 def _start(arguments: Namespace, instance: Instance) -> Ints | None:

@@ -8,13 +8,21 @@ from pathlib import Path
 
 import platformdirs
 
+from eea_bench.formats.text import slug
+
 BASE = "EEA_BENCH_CACHE"
 """Tells a worker, and the built-in kernels, of the folder that holds every cache."""
+EARLY = "EEA_BENCH_IMPORT_NUMBA"
 
 
 def cache_base() -> Path:
     chosen = os.environ.get(BASE) or os.environ.get("NUMBA_CACHE_DIR")
     return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("eea-bench")
+
+
+def usage_note(solver: str) -> Path:
+    """This file exists if a built-in solver has used Numba, which is then imported early."""
+    return cache_base() / "users" / slug(solver)
 
 
 def use_cache(name: str) -> None:

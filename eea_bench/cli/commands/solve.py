@@ -1,5 +1,7 @@
 """Run one solver on one instance."""
 
+import atexit
+import gc
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
@@ -43,8 +45,11 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     with closing(Launcher()) as launcher:
         if not arguments.debug:
-            launcher.launch_early(arguments.threads or 1)
+            launcher.launch_early(arguments.threads or 1, arguments.solver.partition("[")[0])
         # This takes as long to import as the worker takes to start.
         from eea_bench.cli.solving import solve_and_print
+
+        # The interpreter would spend a tenth of the command on collecting garbage as it ends.
+        atexit.register(gc.freeze)
 
         return solve_and_print(arguments, launcher)

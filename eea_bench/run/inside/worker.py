@@ -5,11 +5,12 @@ import gc
 import math
 import os
 import pickle
+import sys
 import tempfile
 import threading
 import traceback
 from bdb import BdbQuit
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -25,7 +26,7 @@ from eea_bench.run.inside.calling import call_solver, trial_value
 from eea_bench.run.inside.clock import Clock
 from eea_bench.run.inside.reads import Reads
 from eea_bench.run.job import Attempt, Call, ClockChange, Life, Read
-from eea_bench.run.numba_cache import clear_if_damaged
+from eea_bench.run.numba_cache import EARLY, clear_if_damaged, usage_note
 
 _USUAL_GC_THRESHOLD = 700
 
@@ -34,7 +35,11 @@ def serve() -> None:
     faulthandler.enable()
     own_pid = os.getpid()
     try:
-        _Worker(*take_pipes()).answer_calls()
+        pipes = take_pipes()
+        if os.environ.get(EARLY):
+            with suppress(ImportError):
+                import numba  # noqa: F401
+        _Worker(*pipes).answer_calls()
     except EOFError:
         pass
     except Exception:
@@ -65,9 +70,13 @@ class _Worker:
             if code:
                 self._take(code)
             attempt = self._attempt(call, instance)
-            if first:  # No timed run should walk through the libraries.
+            if first:
                 first = False
-                gc.freeze()
+                if code.shipped and "numba" in sys.modules and not os.environ.get(EARLY):
+                    with suppress(OSError):
+                        usage_note(call.name).parent.mkdir(parents=True, exist_ok=True)
+                        usage_note(call.name).touch()
+                gc.freeze()  # No timed run should walk through the libraries' objects.
                 gc.set_threshold(_USUAL_GC_THRESHOLD)
             if os.name == "nt":  # A folder in use could not be deleted.
                 os.chdir(tempfile.gettempdir())

@@ -53,10 +53,11 @@ class Launcher:
                 **DETACHED,
             )
 
-    def launch_early(self, threads: int) -> None:
-        self._early[threads] = self.launch(threads)
+    def launch_early(self, threads: int, solver: str) -> None:
+        with_numba = os.access(numba_cache.usage_note(solver), os.F_OK)
+        self._early[threads] = self.launch(threads, with_numba)
 
-    def launch(self, threads: int) -> Launched:
+    def launch(self, threads: int, with_numba: bool = False) -> Launched:
         if threads in self._early:
             return self._early.pop(threads)
         number, cache = next(self._numbers), numba_cache.cache_base()
@@ -66,6 +67,7 @@ class Launcher:
             "PYTHONIOENCODING": "utf-8:backslashreplace",
             "NUMBA_CACHE_DIR": str(cache / "numba"),
             numba_cache.BASE: str(cache),
+            numba_cache.EARLY: "1" if with_numba else "",
             reaper.MARK: f"{self._mark}-{number}.",
         }
         with _starting():
