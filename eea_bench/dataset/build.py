@@ -40,7 +40,7 @@ from eea_bench.scenario.settings import Scenario
 
 logger = logging.getLogger(__name__)
 
-# Drops are stored in order, so while a hard one is solved the other jobs need work in hand.
+# Workers need work in hand while a part is written, and while a hard drop holds up those after it.
 _MOST_AHEAD = 64
 _MOST_GAINS_AHEAD = 1_000_000
 
@@ -151,7 +151,7 @@ def _in_order(jobs: Iterable[Job], executor: Executor) -> Iterator[tuple[Job, Re
     for job in jobs:
         under_way.append((job, executor.submit(job)))
         gains = job.instance.station_count * job.instance.user_count
-        ahead = min(_MOST_GAINS_AHEAD // gains, _MOST_AHEAD) * (executor.capacity() - 1)
+        ahead = min(_MOST_GAINS_AHEAD // gains, _MOST_AHEAD) * executor.capacity()
         yield from finished(executor.capacity() + ahead)
     yield from finished(0)
 
