@@ -47,6 +47,7 @@ class Case:
         return self.truth.optimum(self.objective)
 
     def problem(self, **settings):
+        settings.setdefault("time_limit_s", 3600.0)  # Its clock runs while kernels compile.
         return Problem(instance=self.instance, objective=self.goal, **settings)
 
     def require_solved(self, solution):

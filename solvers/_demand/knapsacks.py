@@ -95,7 +95,9 @@ def promise_of_links(problem: Problem, assignment: Ints, until_s: float) -> Floa
         settled = excess <= rounding or length < _SHORTEST_STEP or (packing.taken == 1).all()
         if settled or problem.elapsed_s() > until_s:
             break
-        multiplier = multiplier + length * lowest / max(direction @ direction, 1.0) * direction
+        multiplier = (
+            multiplier + length * lowest / max(float(direction @ direction), 1.0) * direction
+        )
     by_link = np.empty(problem.form.links.user.size)
     by_link[link[link >= 0]] = promise[link >= 0]
     return by_link

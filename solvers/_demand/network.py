@@ -114,7 +114,7 @@ def choice_near(network: Network, link: Ints, assignment: Ints | None) -> Ints:
 
 def answer_of(network: Network, choice: Ints) -> Answer:
     station, stations = network.station[choice], network.least.size
-    used = np.bincount(station, network.weight[choice], stations)
+    used = np.bincount(station, network.weight[choice], stations).astype(np.float64)
     return Answer(choice.copy(), used, np.bincount(station, minlength=stations))
 
 
