@@ -163,6 +163,11 @@ def possible_loads(graph: Graph) -> np.ndarray:
     return (graph.slot_excess == 0) & (graph.slot_width >= places(graph.first_slot))
 
 
+def bars_links(graph: Graph) -> bool:
+    """Whether some link cannot be used at some load."""
+    return bool((graph.slot_width[graph.first_slot[1:] - 1] < np.diff(graph.start)).any())
+
+
 def option_values(graph: Graph, load: Ints) -> Floats:
     """What each option is worth with the stations at these loads."""
     values = (

@@ -9,6 +9,8 @@ class HeuristicParameters:
     """Links looked at for each user, before the root is solved."""
     seating_effort: int = 6000
     """The same, in the search for any feasible answer."""
+    effort_of_a_node: int = 1000
+    """Where limits bind, `local-search` rounds the solutions of one node for so much effort."""
     work_per_second: int = 8_000_000
     """Links looked at for each second of the time left, once a tree proves slow: about 4% of it."""
     work_at_once: int = 20_000_000
@@ -24,6 +26,8 @@ class BoundParameters:
     """How far a user that nobody takes moves its multiplier, as a share of that one's size."""
     step_floor: float = 0.5
     """The least size of a multiplier, as a share of what one more user costs its station."""
+    limited_step_floor: float = 5.0
+    """The same where minimum rates bar links, since a scarce seat can cost far more than that."""
     looseness: float = 1.0
     """How much of a node's `precision` pricing may leave in the bound, to save exact solves."""
     work_at_once: int = 1_000_000_000

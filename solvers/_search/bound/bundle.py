@@ -27,6 +27,8 @@ class Bundle(NamedTuple):
     """For each station and two patterns, the summed steps of the users in both."""
     step: Floats
     """For each user."""
+    pace: Floats
+    """One number: the factor by which the steps have grown."""
     trial: Floats
     """The multipliers that the present mixes give."""
     unserved: Floats
@@ -49,6 +51,7 @@ def new_bundle(graph: Graph) -> Bundle:
         idle=np.zeros((stations, PATTERNS), dtype=np.int64),
         overlap=np.zeros((stations, PATTERNS, PATTERNS)),
         step=np.zeros(users),
+        pace=np.ones(1),
         trial=np.zeros(users),
         unserved=np.zeros(users),
         taken=np.zeros(int(np.diff(graph.start).max()) + 1, dtype=np.uint32),
@@ -57,6 +60,17 @@ def new_bundle(graph: Graph) -> Bundle:
         score=np.zeros(PATTERNS),
         change=np.zeros(PATTERNS),
     )
+
+
+@inner
+def change_pace(bundle: Bundle, factor: float) -> None:
+    bundle.pace[0] *= factor
+    for user in range(bundle.step.size):
+        bundle.step[user] *= factor
+    for station in range(bundle.overlap.shape[0]):
+        for one in range(bundle.overlap.shape[1]):
+            for other in range(bundle.overlap.shape[2]):
+                bundle.overlap[station, one, other] *= factor
 
 
 @inner

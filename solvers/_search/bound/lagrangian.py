@@ -5,10 +5,13 @@ import numpy as np
 from ..._links import Floats
 from ..graph import Graph
 from ..kernel import HUGE, inner, kernel
-from .bundle import Bundle, admit
+from .bundle import Bundle, admit, change_pace
 from .load_pricing import choose_load
 from .master import solve_master
 from .prices import LANES, Loads, Prices
+
+_NEARLY_ALL = 0.7
+_MOST_PACE = 1000
 
 
 @inner
@@ -53,9 +56,17 @@ def lower_bound(
 
     `centre` and `prices.loss` follow the best bound.
     """
+    predicted = HUGE
     for _ in range(iterations):
         slack = min(slack, looseness * (best - cutoff))
         bound = price(graph, prices, allowed, bundle.trial, slack, passes)
+        # A step that gains nearly all that was predicted was too timid, and no sign of the end.
+        gained = (best - bound) / (best - predicted) if predicted < best else 0.0
+        if gained > _NEARLY_ALL and bundle.pace[0] < _MOST_PACE:
+            change_pace(bundle, 2.0)
+        elif gained < 0 and bundle.pace[0] > 1:
+            change_pace(bundle, 0.5)
+        may_end = gained <= _NEARLY_ALL and (predicted < HUGE or iterations == 1)
         if bound < best:
             best = bound
             for user in range(centre.size):
@@ -69,6 +80,7 @@ def lower_bound(
             return best, True
         for station in range(graph.stations):
             admit(graph, bundle, prices, allowed, station)
-        if abs(best - solve_master(graph, bundle, centre)) < precision * (best - cutoff):
+        predicted = solve_master(graph, bundle, centre)
+        if may_end and abs(best - predicted) < precision * (best - cutoff):
             return best, True
     return best, False

@@ -37,6 +37,7 @@ class Node:
     bound: float
     """No choice with allowed loads is worth more."""
     mixes: Mixes | None = None
+    pace: float = 1.0
     account: Account = field(default_factory=Account)
 
     def note(self, multiplier: Floats, bound: float) -> None:

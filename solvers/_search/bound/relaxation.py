@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._links import Floats, Ints
 from ..context import Context
-from ..graph import Graph
+from ..graph import Graph, bars_links
 from ..kernel import HUGE
 from .bundle import EMPTY, new_bundle, remeasure
 from .lagrangian import lower_bound
@@ -28,7 +28,8 @@ class Relaxation:
         """`scale` is, for each user, the size of multiplier to expect."""
         self.graph, self._in_time, self._desk = graph, context.in_time, _Desk(graph)
         parameters = context.parameters.bound
-        self._step, self._least_size = parameters.step, parameters.step_floor * scale
+        floor = parameters.limited_step_floor if bars_links(graph) else parameters.step_floor
+        self._step, self._least_size = parameters.step, floor * scale
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
         degree = np.diff(graph.start)[: graph.stations]
         self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1
@@ -65,6 +66,7 @@ class Relaxation:
         node.note(centre, best)
         if best > cutoff:
             prices, bundle = self._desk.prices, self._desk.bundle
+            node.pace = float(bundle.pace[0])
             node.allowed &= prices.loss < best - cutoff
             place = np.flatnonzero(bundle.mix > 0)
             load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
@@ -102,6 +104,7 @@ class Relaxation:
             if mixes.threshold is not None:
                 self._desk.prices.threshold[:] = mixes.threshold
         # Multipliers differ a hundredfold between crowded and empty stations, and so must steps.
-        bundle.step[:] = self._step * (np.abs(node.multiplier) + self._least_size)
+        bundle.pace[0] = node.pace
+        bundle.step[:] = self._step * node.pace * (np.abs(node.multiplier) + self._least_size)
         bundle.trial[:] = node.multiplier
         remeasure(self.graph, bundle)

@@ -26,7 +26,7 @@ def improve(context: Context, effort: int, start: Ints | None = None) -> Outcome
         return improve_ratio(context, folding, start, trace, effort, nodes)
     search = SumSearch(context, folding, form.terms, start, trace)
     if (first := search.improve(effort // 2, nodes)).feasible:
-        search.round_roots()
+        search.round_nodes(effort // context.parameters.heuristic.effort_of_a_node)
         return search.improve(effort - effort // 2)
     return first
 

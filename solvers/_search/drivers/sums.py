@@ -68,11 +68,11 @@ class SumSearch:
         context.each(work_on, range(len(parts)))
         return Outcome(self.assignment, True, timed_out=not context.in_time())
 
-    def round_roots(self) -> None:
+    def round_nodes(self, nodes: int) -> None:
         """Where limits bind, single moves are blocked, and the bound's multipliers guide better."""
         for part, incumbent in zip(self.division.parts, self._incumbents, strict=True):
             if incumbent.is_limited:
-                ExactSearch(part.graph, incumbent, self._context, lambda _: 0.0).round_to_loads()
+                ExactSearch(part.graph, incumbent, self._context, lambda _: 0.0).round_nodes(nodes)
 
     def prove(self, margin: Margin, note: Note, level: float = 0.0) -> Outcome:
         """The best answer and its bound, from incumbents that are feasible."""

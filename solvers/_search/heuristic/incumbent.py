@@ -1,19 +1,22 @@
 """The best assignment found for one graph, and the ways of improving it."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ..._links import Floats, Ints
 from ..bound.flow import best_within
 from ..context import Context
-from ..graph import Graph, best_options, loads_of, option_values, possible_loads
+from ..graph import Graph, bars_links, best_options, loads_of, option_values, possible_loads
 from .kicks import DRAWS_PER_KICK, Best, wander
-from .moves import BROKEN, PENALTY, VALUE, WORK, new_walk, settle
+from .moves import BROKEN, NOBODY, PENALTY, VALUE, WORK, new_walk, settle
+from .reseating import Room, new_room, reseated
 
 _LEAST_WORK_OF_A_KICK = 100
 _MOST_KICKS_AT_ONCE = 20_000
 _STERN = 1e3
+_STEPS_OF_A_REPAIR = 60
 
 
 class Incumbent:
@@ -22,9 +25,7 @@ class Incumbent:
         self._parameters = context.parameters.heuristic
         # Each part has its own generator, so that the clock cannot change what another one draws.
         self._rng = context.problem.rng.spawn(1)[0]
-        self.is_limited = not possible_loads(graph).all() or bool(
-            (graph.slot_width[graph.first_slot[1:] - 1] < np.diff(graph.start)).any()
-        )
+        self.is_limited = not possible_loads(graph).all() or bars_links(graph)
         self.choice: Ints = best_options(graph, graph.option_weight) if start is None else start
         self.value, self.broken = -math.inf, self.choice.size * 2 + int(graph.slot_excess.sum())
         """`broken` counts the users and quotas that the choice fails."""
@@ -40,6 +41,11 @@ class Incumbent:
         self._settle(choice, self._penalty, work)
         if walk.counts[BROKEN]:
             self._settle(walk.choice, self._penalty * _STERN, work)
+        if walk.counts[BROKEN]:  # No single move mends it, but a chain of them may.
+            seated = reseated(self._graph, self._room, walk.choice, self._rng, _STEPS_OF_A_REPAIR)
+            self._settle(
+                np.where(seated == NOBODY, walk.choice, seated), self._penalty * _STERN, work
+            )
         self._keep_if_best()
 
     def offer_loads(self, load: Ints) -> None:
@@ -72,9 +78,11 @@ class Incumbent:
             done, usual_loss = done + walk.counts[WORK], loss or usual_loss
             # The walk does best along the edge of what is feasible.
             penalty = min(penalty * (2 if walk.counts[BROKEN] else 0.8), self._penalty * _STERN)
-            current = walk.choice.copy()
+            current, is_broken = walk.choice.copy(), walk.counts[BROKEN] > 0
             if (best.choice != self.choice).any():
                 self._consider(best.choice)
+            if is_broken:
+                self.offer(current)
         if self._context.in_time() and not self.broken:
             self.offer_loads(loads_of(graph, self.choice))
 
@@ -84,6 +92,10 @@ class Incumbent:
         walk = self._walk
         at_top = walk.load == np.diff(self._graph.start)
         return np.where(at_top & (walk.load > 1), walk.fall, -walk.rise)
+
+    @cached_property
+    def _room(self) -> Room:
+        return new_room(self._graph)
 
     def _first_penalty(self) -> float:
         graph, home = self._graph, self._graph.option_station[self.choice]

@@ -6,13 +6,16 @@ that can grow. Where no chain exists, a user is forced in, and those it displace
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._links import Floats, Ints
-from ..graph import Graph
+from ..graph import Graph, loads_of, places, possible_loads
 from ..kernel import inner, kernel
 from .moves import NOBODY
 
 _HOPS = 3
-DRAWS_PER_STEP = 3 + 2 * _HOPS
+_DRAWS_PER_STEP = 3 + 2 * _HOPS
+_SLIP = 0.02
 
 
 class Seats(NamedTuple):
@@ -31,6 +34,28 @@ class Room(NamedTuple):
     queue: Ints
     via: Ints
     """For a station that the search has reached, the option by which it did; otherwise NOBODY."""
+
+
+def new_room(graph: Graph) -> Room:
+    loads = np.where(possible_loads(graph), places(graph.first_slot), 0)
+    highest = np.maximum.reduceat(loads, graph.first_slot[:-1])
+    queue = np.zeros(highest.size, dtype=np.int64)
+    return Room(highest, np.zeros(highest.size), queue, queue + NOBODY)
+
+
+def reseated(graph: Graph, room: Room, choice: Ints, rng: np.random.Generator, steps: int) -> Ints:
+    """A choice near this one in which every seated user keeps its limits; the rest have NOBODY."""
+    seated = np.where(graph.option_station[choice] < graph.stations, choice, NOBODY)
+    load = loads_of(graph, choice)
+    seats, trial, best = (Seats(seated.copy(), load.copy(), load.copy()) for _ in range(3))
+    _walk(graph, seats, trial, best, room, rng.random((steps + 1, _DRAWS_PER_STEP)), _SLIP)
+    return best.choice
+
+
+@inner
+def _stations_of(graph: Graph, user: int) -> int:
+    """How many options a user has, but for a last one of going unserved."""
+    return graph.first[user + 1] - graph.first[user] - (graph.base_count.size - graph.stations)
 
 
 @inner
@@ -59,9 +84,7 @@ def _recount(graph: Graph, seats: Seats, room: Room, station: int, most: int, tu
 @inner
 def _reach(graph: Graph, seats: Seats, room: Room, user: int, size: int) -> tuple[int, int]:
     """Queue the stations where a user could take another's seat, or find one that has room."""
-    for option in range(
-        graph.first[user], graph.first[user + 1] - 1
-    ):  # The last is to go unserved.
+    for option in range(graph.first[user], graph.first[user] + _stations_of(graph, user)):
         station, most = graph.option_station[option], graph.option_most[option]
         if room.via[station] != NOBODY:
             continue
@@ -114,7 +137,7 @@ def _force(graph: Graph, seats: Seats, room: Room, user: int, draws: Floats) -> 
     """Hop from a seatless user to those in its way, and force the last into a station."""
     option = station = mover = NOBODY
     for hop in range(_HOPS):
-        options = graph.first[user + 1] - graph.first[user] - 1
+        options = _stations_of(graph, user)
         mover, option = user, graph.first[user] + int(draws[3 + 2 * hop] * options)
         station = graph.option_station[option]
         member = int(draws[4 + 2 * hop] * 1.5 * seats.load[station])
@@ -137,7 +160,7 @@ def _force(graph: Graph, seats: Seats, room: Room, user: int, draws: Floats) -> 
 
 
 @kernel
-def reseat(
+def _walk(
     graph: Graph, seats: Seats, trial: Seats, best: Seats, room: Room, draws: Floats, slip: float
 ) -> None:
     """Walk from `seats` until all are seated or the draws run out; `best` follows the best.

@@ -5,25 +5,15 @@ import math
 import numpy as np
 
 from ..._links import Floats, Ints
-from ..context import Context
-from ..graph import Graph, loads_of, places, possible_loads
 from .incumbent import Incumbent
 from .moves import NOBODY
-from .reseating import DRAWS_PER_STEP, Room, Seats, reseat
+from .reseating import reseated
 
-_SLIP = 0.02
 _STEPS_OF_AN_OFFER = 100
 
 
 class Seater(Incumbent):
     """For a graph in which a seat is worth 0, and a user left without one −1."""
-
-    def __init__(self, graph: Graph, context: Context, start: Ints | None = None) -> None:
-        loads = np.where(possible_loads(graph), places(graph.first_slot), 0)
-        highest = np.maximum.reduceat(loads, graph.first_slot[:-1])
-        queue = np.zeros(highest.size, dtype=np.int64)
-        self._room = Room(highest, np.zeros(highest.size), queue, queue + NOBODY)
-        super().__init__(graph, context, start)
 
     @property
     def seats_all(self) -> bool:
@@ -46,9 +36,5 @@ class Seater(Incumbent):
             super().anneal(effort, 0.0)
 
     def _reseat(self, choice: Ints, steps: int) -> None:
-        graph, load = self._graph, loads_of(self._graph, choice)
-        seated = np.where(graph.option_station[choice] < graph.stations, choice, NOBODY)
-        seats, trial, best = (Seats(seated.copy(), load.copy(), load.copy()) for _ in range(3))
-        draws = self._rng.random((steps + 1, DRAWS_PER_STEP))
-        reseat(graph, seats, trial, best, self._room, draws, _SLIP)
-        super().offer(np.where(best.choice == NOBODY, graph.first[1:] - 1, best.choice))
+        seated = reseated(self._graph, self._room, choice, self._rng, steps)
+        super().offer(np.where(seated == NOBODY, self._graph.first[1:] - 1, seated))

@@ -158,10 +158,11 @@ class ExactSearch:
             node.note(zeros, bound)
         return closes
 
-    def round_to_loads(self) -> None:
-        """Offer the incumbent the best choice at the loads that the root's solution suggests."""
+    def round_nodes(self, nodes: int) -> None:
+        """Offer the incumbent the roundings of the root and of the next few nodes."""
         if self.tree.can_grow:
             self._round(with_loads=True)
+            self.grow(lambda: self.tree.nodes < nodes and self.context.in_time())
 
     def _round_now_and_then(self) -> None:
         """The longer roundings have been in vain, the more are skipped."""

@@ -104,7 +104,7 @@ class Tree:
         first, end = self._relaxation.graph.first_slot[split.station : split.station + 2].tolist()
         children, rules = [], self._parameters
         for barred in (slice(first + split.load + 1, end), slice(first, first + split.load + 1)):
-            child = Node(node.allowed.copy(), node.multiplier, node.bound, node.mixes)
+            child = Node(node.allowed.copy(), node.multiplier, node.bound, node.mixes, node.pace)
             child.allowed[barred] = False
             self._relaxation.solve(child, self._cutoff(), rules.precision, rules.iterations)
             if on_solved and child.bound > self._cutoff():
