@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from eea_bench.formats.answers.numbering import user_counts
-from eea_bench.formats.foreign.tables.cells import folded, name_key
+from eea_bench.formats.foreign.tables.cells import counts_up, folded, name_key
 from eea_bench.formats.foreign.tables.layout import Layout, find_layout
 from eea_bench.formats.foreign.tables.probe import PROBED_COLUMNS
 from eea_bench.formats.foreign.tables.table import Row, Table
@@ -111,10 +111,7 @@ def _without_margins(values: Floats, instance: Instance) -> Floats:
         inner, header, index = values[top:, left:], values[0, left:], values[top:, 0]
         fits = inner.shape in shapes or inner.shape[::-1] in shapes
         is_answer = fits and (min(inner.shape) == 1 or np.isin(inner.round(), (0, 1)).all())
-        if is_answer and (not top or _counts(header)) and (not left or _counts(np.sort(index))):
+        margins = [header.tolist()] * top + [sorted(index)] * left
+        if is_answer and all(map(counts_up, margins)):
             return inner[np.argsort(index)] if left else inner
     return values
-
-
-def _counts(numbers: Floats) -> bool:
-    return any(np.array_equal(numbers, np.arange(numbers.size) + first) for first in (0, 1))

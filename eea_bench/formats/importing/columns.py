@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
-from eea_bench.formats.foreign.tables.cells import folded, name_key
+from eea_bench.formats.foreign.tables.cells import counts_up, folded, name_key
 from eea_bench.formats.foreign.tables.heading import column_names
 from eea_bench.formats.foreign.tables.layout import Layout
 from eea_bench.formats.foreign.tables.probe import PROBED_COLUMNS
@@ -42,7 +42,7 @@ def with_numbered_header(layout: Layout, small_values: bool) -> Layout:
     below = [layout.notation.number(cell) for cell in rest[0].cells[1:]]
     is_sure = corner and _heads_labels(layout)
     if small_values and not is_sure:
-        if len(ids) < 3 or not _count_up(ids):
+        if len(ids) < 3 or not counts_up(ids):
             return layout
         is_header = ids[0] == 0 or _unlike_ids(below)
         use = "the header" if is_header else "links"
@@ -51,7 +51,7 @@ def with_numbered_header(layout: Layout, small_values: bool) -> Layout:
         )
         if not is_header:
             return layout
-    elif is_sure or _count_up(ids) or _unlike_ids(below):
+    elif is_sure or counts_up(ids) or _unlike_ids(below):
         logger.info("row %d numbers the columns, and is taken as the header", first.number)
     else:
         return layout
@@ -63,7 +63,7 @@ def _heads_labels(layout: Layout) -> bool:
     """Whether the first cell is the corner above a column of labels, and not a link unheard."""
     first, second = layout.sample[:2]
     if first.kinds[0] == "blank":
-        return second.kinds[0] == "word" or _count_up(_sampled(layout, 0)[1:])
+        return second.kinds[0] == "word" or counts_up(_sampled(layout, 0)[1:])
     return bool(_INDEX_NAME.fullmatch(name_key(first.cells[0]))) and first.kinds[0] == "word"
 
 
@@ -145,7 +145,7 @@ def _is_index(layout: Layout, column: int, name: str | None, small_values: bool)
         return False
     if small_values and name != "":
         return False  # If it counts, the review offers to leave it out.
-    if name == "" or (len(numbers) > 1 and _count_up(numbers)):
+    if name == "" or (len(numbers) > 1 and counts_up(numbers)):
         return True
     return len(numbers) > 2 and _unlike_ids(_sampled(layout, column + 1))
 
@@ -160,7 +160,3 @@ def _unlike_ids(numbers: Sequence[float | None]) -> bool:
 def _are_ids(numbers: Sequence[float | None]) -> bool:
     whole = all(each is not None and each >= 0 and each.is_integer() for each in numbers)
     return whole and len(set(numbers)) == len(numbers) > 0
-
-
-def _count_up(numbers: Sequence[float | None]) -> bool:
-    return any(list(numbers) == list(range(first, first + len(numbers))) for first in (0, 1))

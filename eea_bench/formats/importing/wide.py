@@ -76,14 +76,9 @@ def read_wide(table: Table, request: Request) -> Readings:
     )
 
 
-def beam_owners(names: list[str]) -> list[str]:
-    """`BS1 beam 2` is a beam of `BS1`."""
-    return [BEAM.sub("", name).strip(" _-") for name in names]
-
-
 def with_beams_joined(by_rows: Readings) -> Readings | None:
     """Columns that are the beams of several stations; None if the header names no such thing."""
-    owners = beam_owners(list(by_rows.user_labels or ()))
+    owners = [BEAM.sub("", name).strip(" _-") for name in by_rows.user_labels or ()]
     beams = Counter(owners)
     if len(beams) == len(owners) and len(owners) > 1 and not any(map(BEAM.search, by_rows.taken)):
         raise InputError(

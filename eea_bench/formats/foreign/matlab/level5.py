@@ -34,7 +34,7 @@ _NUMBER_TYPES = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=
 _CELL, _STRUCT, _SPARSE, _LAST_NUMERIC = 1, 2, 5, 15
 _OTHER_CLASSES = {2: "struct array", 4: "text"}
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
-_HEAD_BYTES = 1024
+_HEADER_BYTES, _HEAD_BYTES = 128, 1024
 
 Content = Callable[[int | None], memoryview]
 """The first so many bytes of an array's element after its tag, or all of them."""
@@ -43,12 +43,11 @@ Content = Callable[[int | None], memoryview]
 @dataclass
 class _Reader:
     file: BinaryIO
-    header: bytes
     order: str
     struct_bytes: int = 0
 
     def top_level(self) -> Iterator[Content]:
-        start, end = len(self.header), os.fstat(self.file.fileno()).st_size
+        start, end = _HEADER_BYTES, os.fstat(self.file.fileno()).st_size
         while start < end:
             self.file.seek(start)
             code, size = struct.unpack(f"{self.order}II", self.file.read(8))
@@ -164,8 +163,7 @@ class _Reader:
 
 
 def level5_variables(file: BinaryIO) -> list[Variable]:
-    header = file.read(128)
-    reader = _Reader(file, header, "<" if header.endswith(b"IM") else ">")
+    reader = _Reader(file, "<" if file.read(_HEADER_BYTES).endswith(b"IM") else ">")
     with damaged("MAT file"):
         return at_most(each for content in reader.top_level() for each in reader.variables(content))
 

@@ -16,6 +16,7 @@ UNCOMPUTED = "a formula that was never computed"
 _WHOLE_AS_DECIMAL = re.compile(r"\d+[.,]0+|\d[.,]\d+[eE]\+\d\d")
 _ABSENT = frozenset({"n/a", "#n/a", "na", "<na>", "n.a.", "null", "none", "-", "--"})
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | {"∞": "inf"})
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?(e[-+][0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # Meant as a number, if not readable as one: never to be passed over as a label or a title.
 _NUMBER_LIKE = re.compile(r"-[\d.,]|[(+]?[\d.,]+\)?-?( ?dbm?)?$")
@@ -40,6 +41,11 @@ def plain_label(cell: str) -> str:
 def folded(cell: str) -> str:
     """The form in which names are compared."""
     return " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
+
+
+def counts_up(numbers: Sequence[float | None]) -> bool:
+    """From 0 or from 1, as an index does."""
+    return any(list(numbers) == list(range(first, first + len(numbers))) for first in (0, 1))
 
 
 def name_key(name: str) -> str:
@@ -70,9 +76,10 @@ class Notation:
 
     def numbers(self, cells: Sequence[str]) -> list[float | None]:
         """`number` for many cells, at the speed of `float` where that is enough."""
-        joined = "\n".join(cells)
-        if "_" not in joined:
+        if "_" not in "".join(cells):
             try:
+                if all(cells):
+                    return list(map(float, cells))
                 return [float(cell) if cell else math.nan for cell in cells]
             except ValueError:
                 pass
@@ -80,6 +87,8 @@ class Notation:
         return [known[cell] for cell in cells]
 
     def kind(self, cell: str) -> Kind:
+        if _PLAIN_NUMBER.fullmatch(cell):
+            return "number"
         if not cell.strip():
             return "blank"
         value = self.number(cell)

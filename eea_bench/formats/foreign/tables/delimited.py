@@ -67,6 +67,8 @@ def _lines(data: bytes, encoding: str) -> Iterator[str]:
     # A byte that cannot be decoded stays visible: it spoils a number, and keeps labels apart.
     text = io.TextIOWrapper(io.BytesIO(data), encoding, errors="backslashreplace")
     try:
+        if len(data) < MAX_LINE_CHARACTERS // 4:  # An escaped byte takes four characters.
+            yield from text
         for line in iter(partial(text.readline, MAX_LINE_CHARACTERS), ""):
             if len(line) == MAX_LINE_CHARACTERS:
                 raise InputError(f"a line exceeds the limit of {MAX_LINE_CHARACTERS:,} characters")
