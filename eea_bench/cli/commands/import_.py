@@ -5,13 +5,14 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from itertools import islice
 from pathlib import Path
 
 from eea_bench.cli import import_options
 from eea_bench.cli.printing import print_fields
 from eea_bench.formats.files import replacing_together, require_distinct
 from eea_bench.formats.importing.channels import Channels, in_the_file, read_channels
-from eea_bench.formats.importing.guessing.findings import Changes
+from eea_bench.formats.importing.guessing.findings import Changes, Findings
 from eea_bench.formats.importing.guessing.review import review
 from eea_bench.formats.importing.request import Request
 from eea_bench.formats.importing.summary import Summary
@@ -29,8 +30,11 @@ from eea_bench.model.network.instance import describe_outage_policy
 
 logger = logging.getLogger(__name__)
 
-_MOST_TRIED, _MOST_OFFERED, _MOST_DROPS_TRIED = 8, 5, 20
+_MOST_TRIED, _MOST_OFFERED, _MOST_DROPS_TRIED, _MOST_REFINEMENTS = 8, 5, 20, 2
 _LARGE_FILE_BYTES = 1 << 24
+
+Command = tuple[str, ...]
+"""The words after `import`."""
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -114,18 +118,51 @@ def _offer(
     is_large = (
         sum(file.stat().st_size for file in request.files if file.exists()) > _LARGE_FILE_BYTES
     )
-    commands = dict.fromkeys(tuple(_command(arguments, each)) for each in readings[:_MOST_TRIED])
-    commands.pop(tuple(_command(arguments, {})), None)
-    obstacles, offered = [], 0
-    for words in commands:
-        if obstacle := _dry_run(words):
-            obstacles.append(obstacle)
-            continue
+    seen = {tuple(_command(arguments, {}))}
+    obstacles: list[str] = []
+    commands = (
+        words
+        for changes in readings[:_MOST_TRIED]
+        for words in _borne_out(arguments, changes, seen, obstacles)
+    )
+    offered = list(islice(commands, 2 if is_large else _MOST_OFFERED))
+    for words in offered:
         print("try: eea-bench import", import_options.pasteable(list(words)), file=sys.stderr)
-        if (offered := offered + 1) == (2 if is_large else _MOST_OFFERED):
-            break
     if obstacles and not offered and refused:
         print(f"error: read in the likeliest way: {printable(obstacles[0])}", file=sys.stderr)
+
+
+def _borne_out(
+    arguments: Namespace,
+    changes: Changes,
+    seen: set[Command],
+    obstacles: list[str],
+    depth: int = _MOST_REFINEMENTS,
+) -> Iterator[Command]:
+    """A reading's command, with those that its own review would propose. Nothing is written."""
+    words = tuple(_command(arguments, changes))
+    if words in seen:
+        return
+    seen.add(words)
+    findings = Findings()
+    try:
+        if any(printable(word) != word for word in words):
+            raise InputError("a name cannot be printed as it is")
+        trial = import_options.parsed(list(words))
+        with _silently():
+            findings = review(request := import_options.request_from(trial))
+            _dry_run(request, findings, trial.out)
+        own = [words]
+    except InputError as error:
+        own = []
+        obstacles += [str(error)] * ("files" not in changes)
+    if findings.may_stand:
+        yield from own
+    if depth and (findings.doubts or findings.faults):
+        for more in [each for each in findings.readings if "files" not in each][:2]:
+            yield from _borne_out(arguments, changes | more, seen, obstacles, depth - 1)
+    if not findings.may_stand:
+        yield from own
 
 
 def _command(arguments: Namespace, changes: Changes) -> list[str]:
@@ -135,22 +172,12 @@ def _command(arguments: Namespace, changes: Changes) -> list[str]:
     return import_options.words_for(changed)
 
 
-def _dry_run(words: Sequence[str]) -> str | None:
-    """Why the command would fail, if it would. Nothing is written."""
-    if any(printable(word) != word for word in words):
-        return "a name cannot be printed as it is"
-    arguments = import_options.parsed(list(words))
-    try:
-        with _silently():
-            request = import_options.request_from(arguments)
-            if faults := review(request).faults:
-                return faults[0]
-            channels = read_channels(request)
-            for drop, _ in enumerate(_output_paths(channels, arguments.out)[:_MOST_DROPS_TRIED]):
-                channels.finished(channels.whole("trial", drop))
-    except InputError as error:
-        return str(error)
-    return None
+def _dry_run(request: Request, findings: Findings, out: Path) -> None:
+    if findings.faults:
+        raise InputError(findings.faults[0])
+    channels = read_channels(request)
+    for drop, _ in enumerate(_output_paths(channels, out)[:_MOST_DROPS_TRIED]):
+        channels.finished(channels.whole("trial", drop))
 
 
 @contextmanager

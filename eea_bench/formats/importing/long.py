@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, islice
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ from eea_bench.model.network.fields import MAX_GAINS
 
 logger = logging.getLogger(__name__)
 
-_BATCH_ROWS = 200
+_BATCH_ROWS, _MOST_FOOTER_ROWS = 200, 5
 
 Key = str | tuple[str, ...]
 """The cell that names a user or a station, or the several that do so together."""
@@ -58,6 +59,13 @@ class Numbering(dict[Key, int]):
 
 def _says_nothing(label: str) -> bool:
     return not label[0].isdigit() and Notation().kind(label) == "absent"
+
+
+def _are_all_numbers(values: Sequence[Any]) -> bool:
+    try:
+        return not math.isnan(sum(values))
+    except TypeError:  # Quicker than looking for None.
+        return False
 
 
 def _cells(key: Key) -> tuple[str, ...]:
@@ -115,7 +123,7 @@ class LongReader:
             in_turn([batch] * len(slots)),
             slots * len(rows),
         ]
-        if len(slots) > 1 or None in measurements[2] or math.isnan(sum(measurements[2])):
+        if len(slots) > 1 or not _are_all_numbers(measurements[2]):
             kept = list(map(self._is_measurement, *measurements))
             measurements = [list(compress(each, kept)) for each in measurements]
         user_keys, station_keys, values, sources, their_slots = measurements
@@ -127,7 +135,7 @@ class LongReader:
             for user, (_, cells) in zip(users, sources, strict=True):
                 if user not in self._positions:
                     self._positions[user] = layout.notation.numbers([cells[at] for at in positions])
-        places = [row[0] for row in sources], [slot.value for slot in their_slots]
+        places = list(map(itemgetter(0), sources)), list(map(attrgetter("value"), their_slots))
         for found, more in zip(self._found, (users, stations, values, *places), strict=True):
             found.fromlist(more)
 
@@ -164,7 +172,22 @@ class LongReader:
         self._left_out["rows hold no measurement"] += 1
         return False
 
+    def _leave_out_footer(self) -> None:
+        """A last row with no value, whose user and station are in no other row, is neither."""
+        users, stations, values, rows, _ = self._found
+        for _ in range(min(_MOST_FOOTER_ROWS, len(values) - 1)):
+            if not math.isnan(values[-1]):
+                return
+            if users.count(users[-1]) > 1 or stations.count(stations[-1]) > 1:
+                return
+            text = shown(f"{self.users.labels.pop()} {self.stations.labels.pop()}")
+            logger.warning("row %d is taken as a footer, and is left out: %s", rows[-1], text)
+            self._positions.pop(users[-1], None)
+            for each in self._found:
+                each.pop()
+
     def readings(self) -> Readings:
+        self._leave_out_footer()
         for what, count in self._left_out.items():
             level = logging.WARNING if what.startswith("values") else logging.INFO
             logger.log(level, "%s %s, and are left out", f"{count:,}", what)

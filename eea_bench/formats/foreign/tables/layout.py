@@ -15,7 +15,7 @@ from eea_bench.model.errors import InputError, shown
 
 logger = logging.getLogger(__name__)
 
-_MOST_FOOTER_ROWS = 100
+_MOST_FOOTER_ROWS, _SHORT_FOOTER = 100, 5
 _SUMMARIES = frozenset({"total", "grand total", "total rows", "sum", "mean", "average"})
 
 
@@ -34,13 +34,22 @@ class Layout:
         first, width = self.sample[0].number, self.width
         below_gap = False
         footer: list[Row] = []
-        for number, cells in dropwhile(lambda row: row[0] < first, self.table.rows()):
-            if cells and cells[0].strip(" :").lower() in _SUMMARIES:
+        # Where rows start with a number, a last few that start with a word and have gaps are notes.
+        numbered = width > 2 and all(x.kinds[0] == "number" for x in self.sample[:-_SHORT_FOOTER])
+        numbered &= self.sample[0].kinds[0] == "number" and not self.table.names
+        for row in dropwhile(lambda row: row[0] < first, self.table.rows()):
+            number, cells = row
+            in_run = len(cells) == width and not (below_gap or footer)
+            if in_run and cells[0][-1:].isdigit() and cells[0][0] not in "#%/` \t":
+                yield row
+            elif cells and cells[0].strip(" :").lower() in _SUMMARIES:
                 logger.warning(
                     "row %d (%s) sums up the others, and is left out", number, shown(cells[0])
                 )
-            elif len(cells) == width and not (below_gap or footer) and cells[0][:1].isalnum():
-                yield number, cells
+            elif numbered and len(footer) < _SHORT_FOOTER and self._is_note(cells):
+                footer.append(row)
+            elif in_run and cells[0][:1].isalnum():
+                yield row
             elif not any(map(str.strip, cells)):
                 below_gap = True
                 if len(cells) == width > 1:
@@ -73,6 +82,10 @@ class Layout:
                 "LibreOffice) and save it again, or write values"
             )
         return InputError(f"{self.place(row, column)}: {cause}")
+
+    def _is_note(self, cells: list[str]) -> bool:
+        has_gaps = len(cells) == self.width and not all(map(str.strip, cells))
+        return has_gaps and self.notation.kind(cells[0]) == "word"
 
     def _could_be_footer(self, cells: list[str], below_gap: bool) -> bool:
         """Words that do not fit the table, or that stand apart; with numbers only if both."""

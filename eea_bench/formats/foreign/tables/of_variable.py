@@ -22,6 +22,10 @@ def table_of_variable(variable: Variable, form: str) -> Table:
         return Table(partial(_rows, values), about, names=values.dtype.names)
     if variable.kind != "real" or values.ndim != 2:
         raise InputError(f"{variable}: only a matrix of real numbers has columns to choose from")
+    return table_of_matrix(values, about)
+
+
+def table_of_matrix(values: NDArray[Any], about: str) -> Table:
     names = [str(at + 1) for at in range(values.shape[1])]
     return Table(partial(_rows, values), about, names=names, only_numbers=True)
 

@@ -17,6 +17,8 @@ class Findings:
     """The likeliest first."""
     one_station: bool = False
     """Whether the file holds no more than one station's links."""
+    may_stand: bool = False
+    """Whether, for all the doubts, the reading that was asked for is still the likeliest."""
 
     def note(self, cause: str, sure: bool = False) -> None:
         (self.faults if sure else self.doubts).append(cause)
@@ -35,4 +37,5 @@ class Findings:
             self.doubts + other.doubts,
             self.readings + other.readings,
             self.one_station or other.one_station,
+            all(each.may_stand for each in (self, other) if each.doubts),
         )

@@ -12,7 +12,7 @@ from eea_bench.formats.importing.guessing.vocabulary import STRENGTHS, hints
 from eea_bench.formats.importing.request import Request
 from eea_bench.model.arrays import Bools, Floats
 from eea_bench.model.errors import shown
-from eea_bench.model.network.gains import MEANINGS, Meaning, likely_kinds, likely_markers
+from eea_bench.model.network.gains import MEANINGS, Declared, Meaning, likely_kinds, likely_markers
 
 _BY_UNIT = {
     "dbm": ["received-dbm"],
@@ -68,8 +68,9 @@ def judge_values(values: Floats, name: str, request: Request) -> Findings:
     for kind in kinds:
         changes: Changes = {} if kind == request.values else {"values": kind}
         meaning = MEANINGS[kind]
-        strays = [] if (stray := stray_marker(heard, meaning)) is None else [stray]
-        markers = likely_markers(heard[~np.isin(heard, strays)], meaning, piles=False)
+        its_own = heard[Declared(kind, []).heard(heard)]
+        strays = [] if (stray := stray_marker(its_own, meaning)) is None else [stray]
+        markers = likely_markers(its_own[~np.isin(its_own, strays)], meaning, piles=False)
         findings.readings.append(changes | _with_missing([*strays, *markers], request))
     return findings if any(findings.readings) else replace(findings, readings=[])
 

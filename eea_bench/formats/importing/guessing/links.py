@@ -60,28 +60,34 @@ def objections_to(columns: Sequence[Column], declared: Declared) -> list[Objecti
             for c, profile in profiles.items()
             if _named_otherwise(profile)
         ]
-    judge, found = _Judge(meaning, models, len(columns)), []
+    # Among many columns some show a pattern by chance, which matters less once others are no links.
+    is_mixed = any(usual(each.values, meaning).mean() < 0.5 for each in profiles.values())
+    judge, found = _Judge(meaning, models, len(columns), is_mixed), []
     for column in columns:
         if column in profiles:
             found.append(judge.objection(profiles[column]))
-        elif column.hints.role and column.hints.only_role:
+        elif column.hints.role and (
+            column.hints.only_role or column.hints.role not in _ALSO_PLACES
+        ):
             found.append(Objection(column, column.hints.role, sure=False))
     objections = {each.column: each for each in found if each}
-    copy = _best_of_others([each for each in profiles if each not in objections], meaning)
-    return [
-        *objections.values(),
-        *[Objection(each, "the best of the others", False) for each in copy],
-    ]
+    links = [each for each in profiles if each not in objections]
+    return [*objections.values(), *_summaries(links, meaning)]
 
 
-def _best_of_others(links: list[Column], meaning: Meaning) -> list[Column]:
-    """A column that in every row repeats the strongest value, as a serving cell's level does."""
+def _summaries(links: list[Column], meaning: Meaning) -> list[Objection]:
+    """A column that in every row repeats the strongest value, or gives the mean."""
     if len(links) < 3 or len(links[0].cells) < _FEWEST_FOR_A_PATTERN:
         return []
     levels = np.array([each.numbers for each in links]) * (-1 if meaning.quantity == "loss" else 1)
     is_best = levels == np.fmax.reduce(levels)
     always = np.flatnonzero(is_best.all(axis=1))
-    return [links[always[0]]] if always.size == 1 and (is_best.sum(axis=0) > 1).all() else []
+    if always.size == 1 and (is_best.sum(axis=0) > 1).all():
+        return [Objection(links[always[0]], "the best of the others", sure=False)]
+    off_mean = abs(levels - levels.mean(axis=0)).max(axis=1)
+    if off_mean.min() < np.median(off_mean) / 100:
+        return [Objection(links[off_mean.argmin()], "the mean of the others", sure=False)]
+    return []
 
 
 def _models(profiles: list[_Profile], meaning: Meaning) -> tuple[Meaning, list[_Profile]]:
@@ -126,7 +132,11 @@ def _preferred(models: list[_Profile], meaning: Meaning) -> list[_Profile]:
 
 
 class _Judge:
-    def __init__(self, meaning: Meaning, models: list[_Profile], width: int) -> None:
+    def __init__(
+        self, meaning: Meaning, models: list[_Profile], width: int, is_mixed: bool
+    ) -> None:
+        self._is_mixed = is_mixed
+        self._step = float(np.median([_steps(each.values).min(initial=np.inf) for each in models]))
         self._meaning, self._models, self._width = meaning, {each.column for each in models}, width
         self._quantity = models[0].column.hints.quantity
         self._spread = float(np.median([each.spread for each in models]))
@@ -161,11 +171,17 @@ class _Judge:
     def _sign(self) -> float:
         return float(np.sign(sum(self._meaning.usual)))
 
+    def _hardly_varies(self, spread: float) -> bool:
+        return not self._meaning.linear and 0 < spread < min(0.5, self._spread / 20)
+
     def _pattern(self, profile: _Profile) -> str | None:
         """What the values do that those of the other links do not."""
         values, own = profile.values, profile.column in self._models
         others = len(self._models) - own
         numbers_rows = profile.column.at == 0 and profile.counts and (np.diff(values) == 1).all()
+        extent = np.ptp(values)
+        if self._is_mixed and values.size > 3 and self._hardly_varies(extent):
+            return "a coordinate, since it hardly varies"
         if not others or (
             values.size < max(_FEWEST_FOR_A_PATTERN, self._width) and not numbers_rows
         ):
@@ -183,18 +199,28 @@ class _Judge:
             return "an identifier or a class"
         if self._meaning.linear:
             return None
-        if (
-            profile.spread < min(0.5, self._spread / 20)
-            and np.unique(values).size > values.size / 2
-        ):
+        varied = np.unique(values).size > values.size / 2
+        if self._hardly_varies(profile.spread if varied else extent):
             return "a coordinate, since it hardly varies"
+        steps = _steps(values)
+        is_coarse = 1 < steps.size < values.size / 2 and steps[0] >= 2 * max(1, self._step)
+        if is_coarse and np.allclose(steps, steps[0]) and self._meaning.gives_gains:
+            return "a coordinate on a grid"
         changes_sign = np.unique(values[values * self._sign < 0]).size > max(1, values.size / 10)
-        too_wide = self._meaning.quantity == "loss" and values.min() < 50 and profile.spread > 120
+        is_loss = self._meaning.quantity == "loss" and values.min() < 50
+        too_wide = profile.spread > 120 and (
+            is_loss or (varied and profile.spread > 4 * self._spread)
+        )
         return (
             "a distance or a coordinate"
             if self._meaning.gives_gains and (changes_sign or too_wide)
             else None
         )
+
+
+def _steps(values: Floats) -> Floats:
+    """Between the distinct values, in order."""
+    return np.diff(np.unique(values))
 
 
 def _counts(values: Floats) -> bool:

@@ -1,19 +1,27 @@
 """Findings on a long table. The flags have named its columns, so none is more than a doubt."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from eea_bench.formats.foreign.tables.table import Table
 from eea_bench.formats.importing.guessing.findings import Findings
 from eea_bench.formats.importing.guessing.keys import (
     Key,
     LongReading,
+    Pairs,
     Rows,
     paired_readings,
     with_parents,
+    with_their_parents,
 )
 from eea_bench.formats.importing.guessing.kinds import judge_columns
 from eea_bench.formats.importing.guessing.links import objections_to
 from eea_bench.formats.importing.guessing.survey import Column, Survey, survey
 from eea_bench.formats.importing.request import Request
 from eea_bench.formats.importing.slots import find_slots
+
+_FEW_VALUES = 6
 
 
 def judge_long(table: Table, request: Request) -> Findings:
@@ -25,12 +33,16 @@ def judge_long(table: Table, request: Request) -> Findings:
     findings = judge_columns(values, request)
     if values and values[0].hints.only_role:
         findings.note(f"{values[0]} is taken as the value, but looks like {values[0].hints.role}")
-    if len(slots) > 1 or not station or not values:
+    if not station or len(values) < len(slots):
         return findings
-    others = sample.besides([*user, *station, *values])
-    doubts = _of_neighbours(sample, user, values[0], request) | _of_keys(
-        user, station, values[0], others, request
-    )
+    if len(slots) > 1:
+        keys = (tuple(sample.among(slot.station)) for slot in slots)
+        return _of_pairs(sample, user, list(zip(keys, values, strict=True))) & findings
+    # Where there are neighbours, their columns seem to tell the serving cell's rows apart.
+    doubts = _of_neighbours(sample, user, values[0], request)
+    if not doubts.doubts:
+        others = sample.besides([*user, *station, *values])
+        doubts = _of_keys(user, station, values[0], others, request)
     return doubts & findings
 
 
@@ -68,14 +80,36 @@ def _of_keys(
             doubts=[f"the beams of {beams[0]} are averaged"], readings=[{"best_beam": True}]
         )
     for each in splitting:
-        is_plain = each.is_label and each.hints.role in (None, "an identifier")
-        completes = rows.distinct(*user, *station, each) == rows.distinct() > rows.distinct(each)
-        if is_plain and completes and not request.best_beam and not each.hints.quantity:
+        role, values = each.hints.role, rows.distinct(each)
+        # A carrier, a floor or an azimuth has few values. A speed has many, and splits by chance.
+        is_key = role in (None, "an identifier") or (role != "a time" and values <= _FEW_VALUES)
+        completes = rows.distinct(*user, *station, each) == rows.distinct() > values
+        if (
+            is_key
+            and each.is_label
+            and completes
+            and not (request.best_beam or each.hints.quantity)
+        ):
             cause = f"measurements that differ in {each} are averaged as one link's"
             as_user = Findings(readings=_doubt(cause, (*user, each), station, value).readings)
             as_station = _doubt(cause, user, (each, *station), value)
-            return as_user | as_station if each.hints.names_user else as_station | as_user
+            is_users = each.hints.names_user or role == "a class"
+            # Small whole numbers that every station has may just count a measurement's repeats.
+            counts = bool(not is_users and not each.words and np.nanmax(each.numbers) <= values)
+            counts &= rows.distinct(*station, each) == rows.distinct(*station) * values
+            either = as_user | as_station if is_users or counts else as_station | as_user
+            return replace(either, doubts=[cause], may_stand=counts)
     return Findings()
+
+
+def _of_pairs(sample: Survey, user: Key, pairs: Pairs) -> Findings:
+    labels = [each for each in sample.besides(user) if each.is_label]
+    if not all(key for key, _ in pairs) or (whole := with_their_parents(pairs, labels)) is pairs:
+        return Findings()
+    return Findings(
+        doubts=[f"cells are merged, though {whole[0][0][-1]} tells them apart"],
+        readings=[{"long": LongReading(user, whole).flags}],
+    )
 
 
 def _of_neighbours(sample: Survey, user: Key, value: Column, request: Request) -> Findings:

@@ -1,15 +1,21 @@
 """Findings on a table that is read as wide: its columns, its shape, and whether it is long."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from eea_bench.formats.foreign.tables.table import Table
 from eea_bench.formats.importing.guessing.findings import Changes, Findings
-from eea_bench.formats.importing.guessing.keys import LongReading, long_readings, paired_readings
+from eea_bench.formats.importing.guessing.keys import (
+    LongReading,
+    joined,
+    long_readings,
+    paired_readings,
+)
 from eea_bench.formats.importing.guessing.kinds import judge_columns
 from eea_bench.formats.importing.guessing.links import Objection, objections_to
-from eea_bench.formats.importing.guessing.of_matrices import judge_matrix
+from eea_bench.formats.importing.guessing.of_matrices import judge_matrix, judge_rows
 from eea_bench.formats.importing.guessing.survey import Column, Survey, spelled_list, survey
 from eea_bench.formats.importing.guessing.vocabulary import hints, named_as
 from eea_bench.formats.importing.request import Request
@@ -43,13 +49,20 @@ def _judge(choice: Choice, sample: Survey, request: Request) -> Findings:
     filled = [each for each in links if np.isfinite(each.numbers).any()]
     if not filled:
         return replace(_leaving_out(objections, taken, choice, request, not is_chosen), readings=[])
-    long = [] if is_chosen and len(links) > 1 else _long_readings(filled, sample.besides(filled))
+    find_long = paired_readings if is_chosen and len(links) > 1 else _long_readings
+    long = find_long(filled, sample.besides(filled))
     if long and not long[0].crosses and request.stations_in == "rows":
         long = []
     as_long = _as_long(long, len(filled), may_refuse=not is_chosen)
-    if as_long.faults:
-        return as_long & judge_columns([value for _, value in long[0].pairs], request)
     as_wide = _leaving_out(objections, links, choice, request, may_refuse=not is_chosen)
+    if long and len(request.files) > 1 and not long[0].is_named and len(long[0].pairs) == 1:
+        by_file = f"{joined(long[0].user) or 'row'},file,{long[0].pairs[0][1].spelled}"
+        is_beams = bool(BEAM.search(f"{long[0].pairs[0][0][0].name} 1"))
+        as_long.readings.insert(1 - is_beams, NOT_WIDE | {"long": [by_file], "best_beam": is_beams})
+    if as_long.faults:
+        # With no name to go by, x and y on a grid look just like a user and a station.
+        as_long.readings += as_wide.readings * (len(filled) == 1 and not long[0].is_named)
+        return as_long & judge_columns([value for _, value in long[0].pairs], request)
     as_wide &= _judge_shape(choice, sample, links, request)
     if long and len(filled) > 1 and all(BEAM.search(each.name) for each in filled):
         beams = replace(long[0], pairs=[(long[0].pairs[0][0], each) for each in filled])
@@ -58,7 +71,7 @@ def _judge(choice: Choice, sample: Survey, request: Request) -> Findings:
     return either & judge_columns(links, request)
 
 
-def _long_readings(links: list[Column], others: list[Column]) -> list[LongReading]:
+def _long_readings(links: Sequence[Column], others: Sequence[Column]) -> list[LongReading]:
     if len(links) == 1:
         return long_readings(links[0], others)
     if pairs := paired_readings(links, others):
@@ -136,7 +149,30 @@ def _judge_shape(choice: Choice, sample: Survey, links: list[Column], request: R
     if rows is None:  # Counting them is worth a pass only where it could turn the table round.
         could_turn = len(matrix) <= width and not request.stations_in
         rows = sum(1 for _ in choice.layout.body()) if could_turn else max(len(matrix), width + 1)
-    return judge_matrix(matrix, (rows, width), request, namings)
+    findings = judge_matrix(matrix, (rows, width), request, namings)
+    if rows >= width or findings.doubts or request.stations_in == "columns":
+        return findings
+    is_settled = request.stations_in or request.stations or request.best_beam or any(namings)
+    has_names = label and label.words and label.hints.role != "a time"
+    if not (is_settled or has_names or request.files[1:]):
+        findings = _as_samples(links, [c for c in sample.besides(links) if any(c.cells)], label)
+    return findings if findings.doubts else judge_rows(matrix, request) & findings
+
+
+def _as_samples(links: list[Column], others: list[Column], label: Column | None) -> Findings:
+    """Rows that come with a place, a time or a class are users, even if they are the fewer."""
+    roles = {each.hints.role for each in others}
+    is_plain = bool(roles & {"a coordinate", "a time", "a class"}) or len(others) > 2
+    is_plain |= all(each.hints.quantity == "power" for each in links)
+    if any(c.hints.station_rank is not None for c in others) or not (
+        is_plain or {*others} - {label}
+    ):
+        return Findings()
+    return Findings(
+        doubts=["its rows look like users, but are taken as stations, since they are the fewer"],
+        readings=[{"stations_in": "columns"}],
+        may_stand=not is_plain,
+    )
 
 
 def _are_ranks(matrix: Floats) -> bool:

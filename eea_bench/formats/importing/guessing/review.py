@@ -14,7 +14,7 @@ from eea_bench.formats.importing.guessing.findings import Changes, Findings
 from eea_bench.formats.importing.guessing.kinds import judge_values
 from eea_bench.formats.importing.guessing.of_files import judge_order_of_users, sibling_sets
 from eea_bench.formats.importing.guessing.of_long import judge_long
-from eea_bench.formats.importing.guessing.of_matrices import judge_matrix, judge_stack
+from eea_bench.formats.importing.guessing.of_matrices import judge_matrix, judge_rows, judge_stack
 from eea_bench.formats.importing.guessing.of_wide import judge_wide
 from eea_bench.formats.importing.guessing.survey import RUN_OF_ROWS
 from eea_bench.formats.importing.request import Request
@@ -22,7 +22,7 @@ from eea_bench.formats.importing.source import chosen, opened
 from eea_bench.formats.variable import Variable
 from eea_bench.model.errors import InputError
 
-_MOST_VARIABLES, _MOST_VALUES, _WIDEST_TABLE = 8, 50_000, 64
+_MOST_VARIABLES, _MOST_VALUES, _WIDEST_TABLE = 8, 50_000, 1000
 
 
 def review(request: Request) -> Findings:
@@ -83,7 +83,10 @@ def _judge_array(variable: Variable, container: Container, request: Request) -> 
         as_table = judge_wide(table_of_variable(some_rows, container.form), request)
         if any(each.keys() & {"columns", "exclude", "long"} for each in as_table.readings):
             return as_table
-    return judge_matrix(np.atleast_2d(values), (rows, columns), request) & findings
+    findings = judge_matrix(np.atleast_2d(values), (rows, columns), request) & findings
+    if not variable.entries and rows < columns and not findings.doubts:
+        return judge_rows(values, request) & findings
+    return findings
 
 
 def _runs_of_rows(matrix: NDArray[Any]) -> NDArray[Any]:

@@ -40,7 +40,7 @@ _STATIONS = (
     r"w?ap|(bs|cell|tx)(id)?|\w{0,9}cell(id)?|station|transmitter|beacon|[en]?ci|[en]?cgi|cid",
     r"sector|macro|pico|femto|gateway|anchor",
 )
-_PARENTS = r"nodeid|[eg]nb(id)?|[eg]?nodeb?|site(id)?|n?lac|tac|\w?arfcn"
+_PARENTS = r"nodeid|[eg]nb(id)?|[egn]?nodeb?|site(id)?|n?lac|tac|\w?arfcn"
 _USERS = (
     r"imsi|(user|ue)(id)?|entry",
     r"point|location|loc|rx(id)?|receiver|sample|position|device|phone(id)?|client|rp",
@@ -63,8 +63,8 @@ class Hints:
     user_rank: int | None
     only_key: bool
     """Whether it is one word for a user or a station, with no number: `cell`, but not `cell 3`."""
-    is_part_of_cell: bool
-    """Whether it may be one part of a cell's identity, as a site, a sector or a carrier is."""
+    part_of_cell: str | None
+    """Which part of a cell's identity it may be, such as a site, a sector or a carrier."""
     unit: str | None
 
     @property
@@ -98,6 +98,7 @@ def hints(name: str) -> Hints:
     role = None if quantity else next((key for key, each in _ROLES.items() if has(each)), None)
     only_role = all(re.fullmatch("|".join([*_ROLES.values(), _FILLERS]), each) for each in tokens)
     unit = re.search(r"dbm|\b(db|mw|w|watts?|lin|linear)$", words)
+    part = re.search(rf"\b({_PARENTS}|sector)\b", words)
     return Hints(
         words,
         quantity,
@@ -106,7 +107,8 @@ def hints(name: str) -> Hints:
         station_rank=rank((*_STATIONS, _PARENTS)),
         user_rank=rank(_USERS),
         only_key=bool(re.fullmatch(_KEY, words)),
-        is_part_of_cell=has(f"{_PARENTS}|sector") and rank(_STATIONS[:2]) is None,
+        # By its end, since a neighbour's `NLAC` is the serving cell's `LAC`.
+        part_of_cell=part[0][-3:] if part and rank(_STATIONS[:2]) is None else None,
         unit=unit[0] if unit else None,
     )
 
