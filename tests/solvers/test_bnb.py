@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
 import pytest
 
 import eea_bench
@@ -160,6 +161,24 @@ def test_depth_first_when_memory_is_full_gives_the_same_optimum(tune):
     assert not solve_and_check(problem_of(instance), optimum).timed_out
 
 
+def bounds_by_regions(problem):
+    """Whether two regions beat the root, the bound that is claimed, and the one that is proven."""
+    instance, objective = problem.instance, problem.objective
+    settled, started = searches_of(problem)
+    largest, steps = started[-1], iter(range(60, -1, -1))
+    largest.regions = shipped_module("_search.regions.regions").divide(
+        largest.search, 2, lambda: True
+    )
+    largest.regions.grow(largest.search.context, steps.__next__)
+
+    certificate = shipped_module("_search.drivers.certificate").Certificate(instance.user_count)
+    for progress in started:
+        certificate.add(progress)
+    proof = proof_of(problem, eea_bench.Solution(None, proof=certificate.arrays()))
+    proven = check_proof(proof, instance, objective, None).bound
+    return largest.regions_lead, settled + sum(each.bound for each in started), proven
+
+
 @pytest.mark.parametrize(
     ("objective", "limits"),
     [
@@ -172,21 +191,17 @@ def test_regions_tighten_the_root_and_still_bound_the_optimum(objective, limits)
     instance = generate(Scenario(cells=12, **limits), seed=1)
     problem = problem_of(instance, objective)
     found = problem.value(shipped("local-search")(problem).assignment)
-    settled, started = searches_of(problem)
-    largest, steps = started[-1], iter(range(60, -1, -1))
-    largest.regions = shipped_module("_search.regions.regions").divide(
-        largest.search, 2, lambda: True
-    )
-    largest.regions.grow(largest.search.context, steps.__next__)
-    assert largest.regions_lead
+    lead, claimed, proven = bounds_by_regions(problem)
+    assert lead and found <= proven <= claimed and proven == pytest.approx(claimed, rel=1e-3)
 
-    certificate = shipped_module("_search.drivers.certificate").Certificate(instance.user_count)
-    for progress in started:
-        certificate.add(progress)
-    proof = proof_of(problem, eea_bench.Solution(None, proof=certificate.arrays()))
-    proven = check_proof(proof, instance, objective, None).bound
-    claimed = settled + sum(each.bound for each in started)
-    assert found <= proven <= claimed and proven == pytest.approx(claimed, rel=1e-3)
+
+@pytest.mark.parametrize("alpha", [8, 20])
+def test_regions_claim_no_more_than_rounding_lets_the_checker_confirm(alpha):
+    rng = np.random.default_rng(2)
+    rates = rng.lognormal(1, 1, (8, 50)) * (rng.random((8, 50)) < 0.7)
+    problem = problem_of(eea_bench.Instance.from_rates(rates), f"alpha-fair[alpha={alpha}]")
+    _, claimed, proven = bounds_by_regions(problem)
+    assert proven <= claimed
 
 
 @pytest.mark.parametrize("objective", RATIOS)

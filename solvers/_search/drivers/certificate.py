@@ -57,7 +57,8 @@ class Certificate:
         room = search.with_room(0.0) / (2 * len(regions))
         for region, bonuses in zip(regions, tariff.bonuses, strict=True):
             users, stations = part.users[region.users], part.stations[region.stations]
-            self.add_tree(region.tree.account, users, stations, region.cutoff + room, bonuses)
+            cutoff = region.cutoff + region.rounding + room
+            self.add_tree(region.tree.account, users, stations, cutoff, bonuses)
 
     def arrays(self, claim: str = "bound", level: float = 0.0) -> Proof:
         lists = self._lists | {"tolls": [self._tolls[station] for station in sorted(self._tolls)]}

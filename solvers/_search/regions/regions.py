@@ -29,6 +29,7 @@ class Region:
     stations: Ints
     cutoff: float
     tree: Tree
+    rounding: float
 
     def step(self) -> bool:
         """Branch once, and say whether more can be gained: not if the best node mixes no loads."""
@@ -47,10 +48,12 @@ class Region:
 class Regions:
     regions: list[Region]
     tariff: Tariff
+    cancellation: float
 
     @property
     def bound(self) -> float:
-        return self.tariff.stations_value + sum(region.tree.bound for region in self.regions)
+        trees = sum(region.tree.bound + region.rounding for region in self.regions)
+        return self.tariff.stations_value + trees + self.cancellation
 
     def grow(self, context: Context, in_time: Callable[[], bool]) -> None:
         """Take turns, since each tree gains about the same for each doubling of its size."""
@@ -92,9 +95,10 @@ def divide(search: ExactSearch, count: int, in_time: Callable[[], bool]) -> Regi
         leverage = search.leverage[stations] * own_interest[stations] ** parameters.leverage_power
         goal = partial(float, cutoff)
         tree = Tree(relaxation, node, leverage + 1e-9, goal, context, rules, 1 / len(interest))
-        return Region(users, stations, cutoff, tree)
+        return Region(users, stations, cutoff, tree, tariff.rounding(number, stations, users.size))
 
-    return Regions(context.each(begin, range(len(interest))), tariff)
+    cancellation = tariff.cancellation(most_trees=context.problem.instance.station_count)
+    return Regions(context.each(begin, range(len(interest))), tariff, cancellation)
 
 
 def _allot(graph: Graph, search: ExactSearch, count: int) -> tuple[Ints, Floats]:

@@ -18,6 +18,9 @@ import numpy as np
 from ..._links import Floats, Ints
 from ..graph import Graph, Sheet, build_graph, owners, places, possible_loads
 
+# What one addition may lose, several times over: the search rounds, and so does the checker.
+_ROUNDING = 2e-15
+
 
 @dataclass(frozen=True)
 class Tariff:
@@ -27,6 +30,18 @@ class Tariff:
     """For each region and each of its stations."""
     stations_value: float
     """The sum of the maxima of the stations' own brackets."""
+
+    def rounding(self, region: int, stations: Ints, users: int) -> float:
+        """What a region's bound may be off by. With a large α, tolls and bonuses dwarf it."""
+        parts = zip(stations, self.bonuses[region], strict=True)
+        size = sum(np.abs(self.tolls[n]).max() + np.abs(bonus).max() for n, bonus in parts)
+        return float(_ROUNDING * (users + stations.size) * size)
+
+    def cancellation(self, most_trees: int) -> float:
+        """What may be lost where tolls and bonuses cancel between the brackets."""
+        size = sum(np.abs(np.arange(toll.size) * toll).max() for toll in self.tolls)
+        size += sum(np.abs(bonus).sum() for bonuses in self.bonuses for bonus in bonuses)
+        return float(_ROUNDING * most_trees * size)
 
     def region_graph(self, graph: Graph, region: int, region_of: Ints) -> tuple[Graph, Ints, Ints]:
         """The graph of one region, and the stations and users in it."""
