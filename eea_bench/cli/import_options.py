@@ -6,6 +6,7 @@ import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from eea_bench.cli.options import number_or_none
 from eea_bench.formats.importing.request import Request
@@ -142,7 +143,7 @@ def _count_or_all(text: str) -> int | str:
 
 
 def request_from(arguments: Namespace) -> Request:
-    given = vars(arguments) | {
+    given: dict[str, Any] = vars(arguments) | {
         "files": [file for pattern in arguments.files for file in expanded(pattern)],
         "stations": arguments.stations and only_match(arguments.stations),
     }

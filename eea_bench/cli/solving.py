@@ -116,7 +116,8 @@ def _save_proof(path: Path, instance: Instance, outcome: Outcome) -> None:
     elif record.status not in ("optimal", "finished"):
         logger.warning("the run ended as %s with no proof, so none is written", record.status)
     else:
-        raise InputError(f"--proof: {record.solver} gives no proof; use --solver bnb")
+        advice = "none does under `demand`" if instance.sharing == "demand" else "use --solver bnb"
+        raise InputError(f"--proof: {record.solver} gives no proof; {advice}")
 
 
 def _print_record(record: Record, goal: Objective, gap: str | None) -> None:

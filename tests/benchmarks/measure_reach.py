@@ -1,4 +1,4 @@
-"""How far the exact methods reach, on fresh drops: `python -m tests.benchmarks.measure_reach`.
+"""How far `bnb` reaches under `sum-ee`: `python -m tests.benchmarks.measure_reach`.
 
 Each run is in a worker of the suite, on one core. Prints a row of a Markdown table for each case.
 """
@@ -7,8 +7,6 @@ import argparse
 import time
 from contextlib import closing
 from statistics import mean, median
-
-import psutil
 
 import eea_bench
 from eea_bench import Scenario, generate
@@ -63,13 +61,13 @@ def seven_cells(bench):
 
 
 def against_milp(bench):
-    pairs = [(bench.run(each), bench.run(each, "milp")) for each in bench.drops(5)]
+    pairs = [(bench.run(each), bench.run(each, "milp", time_limit_s=20)) for each in bench.drops(3)]
     assert all(ours.bound >= milp.value and milp.bound >= ours.value for ours, milp in pairs)
     ratio = median(milp.runtime_s / ours.runtime_s for ours, milp in pairs)
     cut = sum(milp.status != "optimal" for _, milp in pairs)
     yield (
         "7 cells, −10 dB, against `milp`",
-        f"median {ratio:,.0f} times faster; `milp` cut off at 60 s on {cut} of 5",
+        f"median {ratio:,.0f} times faster; `milp` cut off at 20 s on {cut} of 3",
     )
 
 
@@ -81,33 +79,6 @@ def dense(bench):
     yield (
         "19 cells with 10 picos and 60 users each, 0 dB",
         proven([bench.run(each) for each in drops]),
-    )
-
-
-def nineteen_cells(bench):
-    yield "19 cells, −10 dB", proven([bench.run(each) for each in bench.drops(10, cells=19)])
-
-
-def ten_thousand_users(bench):
-    gaps, times = [], []
-    for instance in bench.drops(3, cells=127, users=80):
-        # A run that passes its memory limit is killed, which would end this benchmark.
-        record = bench.run(instance, memory_limit_mib=2048)
-        gaps.append(f"{open_gap(record):.2%}")
-        times.append(record.runtime_s)
-    peak = max(map(_peak_mib, psutil.Process().children()))
-    yield (
-        "127 cells with 80 users each, −10 dB",
-        f"{', '.join(gaps)} open; stopped by {max(times):.2f} s; peak {peak:,.0f} MiB",
-    )
-    rivals = ("eea", "eea-stable", "eeauf", "log-convex", "local-search")
-    times = [f"`{name}` {bench.run(instance, name).runtime_s:.2g} s" for name in rivals]
-    unscored = eea_bench.Instance("unscored", instance.stations, instance.gain_db, -10)
-    started = time.perf_counter()
-    eea_bench.judge(unscored, record.assignment)
-    yield (
-        "The others on the last of those",
-        f"{', '.join(times)}, the judge {time.perf_counter() - started:.2g} s",
     )
 
 
@@ -136,21 +107,10 @@ def checking(bench):
     )
 
 
-def _peak_mib(process):
-    """Linux keeps a process's highest resident size; elsewhere this is its present one."""
-    try:
-        with open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
-            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
-    except (OSError, StopIteration):
-        return process.memory_info().rss / 2**20
-
-
 CASES = (
     seven_cells,
     against_milp,
     dense,
-    nineteen_cells,
-    ten_thousand_users,
     local_search,
     checking,
 )

@@ -98,3 +98,8 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, cause):
 def test_bandwidths_are_for_all_stations_or_none():
     with pytest.raises(InputError, match="station 1 has no bandwidth_hz"):
         Instance("x", (Station.pico(bandwidth_hz=1e6), Station.pico()), [[-90], [-90]], None)
+
+
+def test_a_band_is_one_band_however_its_accent_is_encoded():
+    stations = Station.pico(band="\u00e9"), Station.pico(band="e\u0301")
+    assert Instance("x", stations, [[-90], [-90]], None).links.sinr.max() < 1

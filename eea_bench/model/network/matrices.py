@@ -79,7 +79,8 @@ def link_fields(
         raise InputError("rates have no SINR to hold to a threshold; a minimum rate can bar links")
     if places is None:
         return {name: levels, **limits}
-    return {"sparse": SparseLinks(*places, **{name: levels}), **limits}
+    listed: dict[str, Any] = {name: levels}
+    return {"sparse": SparseLinks(*places, **listed), **limits}
 
 
 def _rates_of_sinr(
@@ -91,7 +92,7 @@ def _rates_of_sinr(
 ) -> Floats:
     """Equation (2). The instance keeps no SINR, so a link below the threshold is left out now."""
     if places is None:
-        station, user = np.indices(sinr_db.shape, sparse=True)
+        station, user = np.arange(len(sinr_db))[:, None], np.arange(sinr_db.shape[1])[None, :]
     else:
         station, user = places[:2]
     users = places[2] if places else sinr_db.shape[1]

@@ -1,5 +1,6 @@
 """A base station: its radio, its power model and its quotas."""
 
+import unicodedata
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -73,6 +74,9 @@ class Station:
             raise InputError("tier: expected a name, such as macro or pico")
         if self.band is not None:
             require_text("band", self.band)
+        for name in ("tier", "band"):  # Two encodings of one accent must not make two bands.
+            if label := getattr(self, name):
+                object.__setattr__(self, name, unicodedata.normalize("NFC", label))
         for name, (low, high) in _RANGES.items():
             if (value := getattr(self, name)) is not None:
                 require_number(name, value, low, high)
