@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from eea_bench import Instance, save
 from tests.places import ROOT
 
 INSTANCE = ROOT / "instances/small/cells3-u12-m128.json"
@@ -57,6 +58,13 @@ def test_a_misshapen_file_is_bad_input(cli, change, cause):
     np.savez("proof.npz", **{**np.load(VERSION_1 / "proof.npz"), **change})
     done = cli("check", INSTANCE, VERSION_1 / "answer.json", "--proof", "proof.npz")
     assert done.status == 2 and "proof.npz" in done.err and cause in done.err
+
+
+def test_under_demands_bnb_is_not_offered_for_a_proof(cli):
+    save(Instance.from_rates([[2, 3]], min_rate=1, sharing="demand"), "demands.json")
+    choices = "--solver", "brute-force", "--objective", "served"
+    done = cli("solve", "demands.json", *choices, "--proof", "proof.npz")
+    assert done.status == 2 and "under `demand`" in done.err and "bnb" not in done.err
 
 
 def test_a_solver_with_no_proof_says_so(cli):

@@ -62,4 +62,4 @@ class ShareOfLarger:
 
 
 def _loss(log_ratio: float) -> float:
-    return -math.expm1(min(log_ratio, 700.0))
+    return 0.0 - math.expm1(min(log_ratio, 700.0))  # Never −0, which prints with its sign.
