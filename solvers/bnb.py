@@ -31,4 +31,13 @@ def bnb(problem: Problem, *, gap: Annotated[float, Meta(ge=0, lt=1)] = 0.0) -> S
         return Solution(None, infeasible=outcome.reason, proof=proof)
     assignment = outcome.assignment if outcome.feasible else None
     timed_out = outcome.timed_out or assignment is None
-    return Solution(assignment, outcome.bound, trace.series, timed_out=timed_out, proof=proof)
+    note = None
+    if assignment is not None and not timed_out:
+        left = problem.goal.gap(problem.value(assignment), outcome.bound, assignment.size)
+        if left > gap + 10 * TOLERANCE:
+            note = (
+                "the search is complete, but the optimum is too near 0 for a relative gap to close"
+            )
+    return Solution(
+        assignment, outcome.bound, trace.series, timed_out=timed_out, proof=proof, note=note
+    )

@@ -167,3 +167,12 @@ def test_stations_that_all_save_another_power_are_proven():
     instance = Instance("uneven", stations, drop.gain_db, -10, min_rate=0.5)
     problem = problem_of(instance, "total-power")
     assert open_gap(problem, solved(problem)) <= 1e-6
+
+
+def test_an_optimum_of_zero_by_cancellation_is_explained():
+    goal = OwnObjective("even", lambda link: np.where(link.user == 0, 0.1, -0.1) * link.rate)
+    instance = Instance.from_rates([[1, 1], [0.5, 2]], sharing="none")
+    problem = problem_of(instance, goal)
+    solution = shipped("bnb")(problem)
+    assert problem.value(solution.assignment) == 0 <= solution.bound < 1e-11
+    assert "too near 0" in solution.note and not solution.timed_out

@@ -80,7 +80,7 @@ class SumSearch:
             outcome = self._proven(margin, note, level)
             # A value that has neared zero needs a finer margin than the trees closed with.
             wanted, used = margin(self.value, self._context.gap), self._widest_margin
-            if outcome.timed_out or used <= 2 * wanted:
+            if outcome.timed_out or used <= wanted + margin(self.value, TOLERANCE):
                 return outcome
 
     def _proven(self, margin: Margin, note: Note, level: float) -> Outcome:
