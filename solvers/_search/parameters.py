@@ -56,17 +56,19 @@ class TreeParameters:
 class RegionParameters:
     trial_share: float = 0.03
     """The share of the time in which one tree must show that it is getting somewhere."""
-    large_stations: float = 11
+    large_stations: float = 9
     usual_nodes: float = 200
     """A region has so many stations with many links, if there is time for so many nodes in it."""
     growth: float = 0.25
     """Its size grows with this power of the nodes: a border costs more than an unfinished tree."""
     ambition: float = 0.8
     """The share of its gap that a region aims to close. Aiming lower eliminates more loads."""
+    pace: float = 2.3
+    """How much larger the multipliers' steps are in a region."""
     interest_power: float = 1.5
     leverage_power: float = 2
     """Both favour the region that a station mainly serves: at a rim, branching gains little."""
-    tree: TreeParameters = TreeParameters(root_precision=0.001, iterations=10, precision=0.03)
+    tree: TreeParameters = TreeParameters(root_precision=0.001, iterations=8, precision=0.03)
 
 
 @dataclass(frozen=True)

@@ -24,12 +24,12 @@ class _Desk(threading.local):
 
 
 class Relaxation:
-    def __init__(self, graph: Graph, scale: Floats, context: Context) -> None:
-        """`scale` is, for each user, the size of multiplier to expect."""
+    def __init__(self, graph: Graph, scale: Floats, context: Context, pace: float = 1.0) -> None:
+        """`scale` is, for each user, the size of multiplier to expect; `pace` scales the steps."""
         self.graph, self._in_time, self._desk = graph, context.in_time, _Desk(graph)
         parameters = context.parameters.bound
         floor = parameters.limited_step_floor if bars_links(graph) else parameters.step_floor
-        self._step, self._least_size = parameters.step, floor * scale
+        self._step, self._least_size = parameters.step * pace, floor * scale
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
         degree = np.diff(graph.start)[: graph.stations]
         self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1

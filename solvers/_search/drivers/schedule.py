@@ -83,9 +83,8 @@ def _region_count(search: ExactSearch, nodes: float) -> int:
     ):
         return 1
     rules, large_stations = search.context.parameters.regions, degree.sum() ** 2 / (degree @ degree)
-    return round(
-        large_stations / rules.large_stations / (nodes / rules.usual_nodes) ** rules.growth
-    )
+    size = rules.large_stations * (nodes / rules.usual_nodes) ** rules.growth
+    return int(large_stations / size + 0.2)  # Regions prove nothing, so doubt favours one tree.
 
 
 def _stalls(search: ExactSearch) -> bool:

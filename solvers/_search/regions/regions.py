@@ -88,7 +88,7 @@ def divide(search: ExactSearch, count: int, in_time: Callable[[], bool]) -> Regi
         own, stations, users = tariff.region_graph(graph, number, region_of)
         start = root.multiplier[users]
         node = Node(possible[spans(graph.first_slot, stations)], start, math.inf)
-        relaxation = Relaxation(own, search.scale[users], context)
+        relaxation = Relaxation(own, search.scale[users], context, parameters.pace)
         node.note(start, relaxation.bound_at(node, start))
         cutoff, rules = node.bound - aim_per_user * users.size, parameters.tree
         relaxation.solve(node, cutoff, rules.root_precision, rules.root_iterations)
