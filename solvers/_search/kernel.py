@@ -15,8 +15,6 @@ from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from .._links import Floats
-
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels hold no infinities, so that sums and maxima may be vectorised. This stands in.
@@ -99,15 +97,6 @@ def inner(function: F) -> F:
         pipeline_class=_PieceCompiler,
         **_OPTIONS,
     )
-
-
-@inner
-def sum_of(values: Floats) -> float:
-    """Numba's own reductions need the reference counting that kernels do without."""
-    total = 0.0
-    for i in range(values.size):
-        total += values[i]
-    return total
 
 
 @inner
