@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from eea_bench.model.arrays import Bools, Floats
+from eea_bench.model.arrays import Bools, Floats, Ints
 from eea_bench.model.errors import InputError
 from eea_bench.scenario.channel.buildings import Buildings, draw_buildings
 from eea_bench.scenario.layout import Area, Hexagons, Points, hexagonal_layout
@@ -16,8 +16,10 @@ from eea_bench.scenario.streams import Purpose, Streams
 
 _MOST_REDRAWS = 2000
 _FEW_PAIRS = 20_000
+_MOST_AT_ONCE = 32
 
 Draw = Callable[[int, np.random.Generator], Points]
+DrawInCells = Callable[[Ints, np.random.Generator], Points]
 ClearOf = Sequence[tuple[Points, float]]
 
 
@@ -42,8 +44,12 @@ def place(scenario: Scenario, streams: Streams) -> Places:
 def _in_cells(scenario: Scenario, grid: Hexagons, streams: Streams) -> Places:
     cells = [partial(grid.uniform_in_cell, cell) for cell in range(scenario.cells)]
     masts = [grid.sites]
+
+    def in_cells(at: Ints, rng: np.random.Generator) -> Points:
+        return grid.uniform_in_cell(at, at.size, rng)
+
     for _ in scenario.full_tiers[1:]:
-        masts.append(_next_tier(scenario, grid, masts, cells, streams))
+        masts.append(_next_tier(scenario, grid, masts, in_cells, streams))
     small = np.hstack([each.reshape(len(cells), -1) for each in masts])[:, 1:]
     rng = streams.start(Purpose.USERS)
     buildings, margins_m = _buildings(scenario, scenario.users * len(cells), streams)
@@ -74,16 +80,19 @@ def _on_sites(scenario: Scenario, table: SiteTable, streams: Streams) -> Places:
     """Each site counts as a cell. The tiers that the table leaves out are placed at random."""
     area = area_round(np.concatenate(list(table.values())), scenario.site_distance_m)
     masts = [table[scenario.full_tiers[0].name]]
-    cells = [area.uniform] * masts[0].size
+
+    def anywhere(at: Ints, rng: np.random.Generator) -> Points:
+        return area.uniform(at.size, rng)
+
     for tier in scenario.full_tiers[1:]:
         listed = table.get(tier.name)
         masts.append(
-            _next_tier(scenario, area, masts, cells, streams) if listed is None else listed
+            _next_tier(scenario, area, masts, anywhere, streams) if listed is None else listed
         )
     if scenario.placement == "hotspot" and not any(each.size for each in masts[1:]):
         raise InputError("placement: hotspots lie round picos, and there are none")
     rng = streams.start(Purpose.USERS)
-    return _with_users_anywhere(scenario, area, masts, scenario.users * len(cells), rng, streams)
+    return _with_users_anywhere(scenario, area, masts, scenario.users * masts[0].size, rng, streams)
 
 
 def _tier_stream(streams: Streams, number: int) -> np.random.Generator:
@@ -93,16 +102,32 @@ def _tier_stream(streams: Streams, number: int) -> np.random.Generator:
 
 
 def _next_tier(
-    scenario: Scenario, area: Area, masts: list[Points], cells: Sequence[Draw], streams: Streams
+    scenario: Scenario, area: Area, masts: list[Points], draw: DrawInCells, streams: Streams
 ) -> Points:
+    """Each mast in turn is drawn again until it is clear of the sites and of the masts before it.
+
+    For speed several are drawn at once, and the stream is wound back to the first that fails.
+    """
     tier, rng = scenario.full_tiers[len(masts)], _tier_stream(streams, len(masts))
-    small = np.concatenate([*masts[1:], np.empty(tier.count * len(cells), dtype=np.complex128)])
-    placed = first = small.size - tier.count * len(cells)
-    for cell in cells:
-        for _ in range(tier.count):
-            clear_of = [(masts[0], tier.min_site_m), (small[:placed], tier.min_spacing_m)]
-            [small[placed]] = _draw_clear(cell, np.zeros(1), rng, area, clear_of, f"{tier.name}s")
-            placed += 1
+    cells = np.repeat(np.arange(masts[0].size), tier.count)
+    small = np.concatenate([*masts[1:], np.empty(cells.size, dtype=np.complex128)])
+    placed = first = small.size - cells.size
+    at_once, failures = _MOST_AT_ONCE, 0
+    while placed < small.size:
+        state, next_cells = rng.bit_generator.state, cells[placed - first :][:at_once]
+        end = placed + next_cells.size
+        small[placed:end] = drawn = draw(next_cells, rng)
+        crowded = area.distances_m(small[:end], drawn) < tier.min_spacing_m
+        too_close = np.triu(crowded, 1 - placed).any(axis=0)
+        too_close |= (area.distances_m(masts[0], drawn) < tier.min_site_m).any(axis=0)
+        kept = int(too_close.argmax()) if too_close.any() else drawn.size
+        failures = failures * (kept == 0) + (kept < drawn.size)
+        if failures == _MOST_REDRAWS:
+            raise _no_room(f"{tier.name}s")
+        if kept < drawn.size:
+            rng.bit_generator.state = state
+            draw(next_cells[: kept + 1], rng)
+        placed, at_once = placed + kept, min(at_once // 2 + 2 * kept + 1, _MOST_AT_ONCE)
     return small[first:]
 
 
@@ -173,7 +198,11 @@ def _draw_clear(
         pending = pending[too_close]
         if pending.size == 0:
             return points
-    raise InputError(f"the {what} do not fit: lower the least distances or give them more room")
+    raise _no_room(what)
+
+
+def _no_room(what: str) -> InputError:
+    return InputError(f"the {what} do not fit: lower the least distances or give them more room")
 
 
 def _within(least_m: Floats, others: Points, points: Points, area: Area) -> Bools:

@@ -149,7 +149,12 @@ class Scenario:
 
     def station_of(self, tier: Tier) -> Station:
         """A station of `tier`, which is one of `full_tiers`."""
-        return tier.station(self.noise_dbm_per_hz + self.noise_figure_db, self.in_mbps)
+        return self._stations[tier.name]
+
+    @cached_property
+    def _stations(self) -> dict[str, Station]:
+        noise_dbm_per_hz = self.noise_dbm_per_hz + self.noise_figure_db
+        return {tier.name: tier.station(noise_dbm_per_hz, self.in_mbps) for tier in self.full_tiers}
 
     def macro(self) -> Station:
         return self._station_named("macro")

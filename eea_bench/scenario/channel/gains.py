@@ -24,15 +24,17 @@ def gain_blocks(scenario: Scenario, places: Places, streams: Streams) -> Iterato
     users, buildings = places.users, places.buildings
     shadowing = streams.start(Purpose.SHADOWING)
     for number, (tier, masts) in enumerate(zip(scenario.full_tiers, places.masts, strict=True)):
-        sight = streams.start(Purpose.LINE_OF_SIGHT, number)
-        urban = _Urban(tier, buildings, sight, streams.start(Purpose.ENVIRONMENT, number))
+        urban = None
+        if tier.is_urban:
+            sight = streams.start(Purpose.LINE_OF_SIGHT, number)
+            urban = _Urban(tier, buildings, sight, streams.start(Purpose.ENVIRONMENT, number))
         height_m = buildings.height_m if tier.is_urban else np.array(tr38901.OUTDOOR_HEIGHT_M)
         step = max(BLOCK_LINKS // (users.size * tier.sectors), 1)
         for start in range(0, masts.size, step):
             block = masts[start : start + step]
             distance_m = places.area.distances_m(block, users)
             draw = shadowing.standard_normal(distance_m.shape)
-            if tier.is_urban:
+            if urban:
                 warn_of_distances(scenario, tier, distance_m)
                 loss_db = urban.loss_db(distance_m, draw)
             else:
