@@ -17,7 +17,13 @@ from eea_bench.dataset.arrays import Drop, arrays_of
 from eea_bench.dataset.file import DatasetFile, Recipe, open_dataset
 from eea_bench.dataset.labels import labelled_drop
 from eea_bench.dataset.parts import parts_of
-from eea_bench.dataset.splits import MAX_DROPS, first_drop, warn_of_overlap
+from eea_bench.dataset.splits import (
+    MAX_DROPS,
+    first_drop,
+    refuse_repeat,
+    usual_split,
+    warn_of_overlap,
+)
 from eea_bench.model.errors import InputError, located, require_whole
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.infeasibility import why_infeasible
@@ -50,6 +56,8 @@ class DatasetSummary:
     """What a data set holds."""
 
     path: Path
+    seed: int
+    split: str
     drops: int
     stations: int
     users: int
@@ -67,8 +75,8 @@ def make_dataset(
     count: int,
     scenario: Scenario | None = None,
     *,
-    seed: int = 0,
-    split: str = "train",
+    seed: int | None = None,
+    split: str | None = None,
     objective: ObjectiveLike = DEFAULT_OBJECTIVE,
     time_limit_s: float = DEFAULT_TIME_LIMIT_S,
     memory_limit_mib: int = DEFAULT_MEMORY_LIMIT_MIB,
@@ -80,14 +88,20 @@ def make_dataset(
 ) -> DatasetSummary:
     """Write `count` drops of `scenario`, each with its optimum, to the `.npz` file `out`.
 
-    Another `seed`, or another `split` (`train`, `validation` or `test`), never gives the same
-    drop. `objective` is a name or a function under `@objective`, and `plugins` are files to look
-    for a name in. `time_limit_s` and `memory_limit_mib` hold for each drop, and `jobs` drops are
-    solved at a time. `check_proofs` has each label's proof checked: `"always"`, `"auto"` (unless
-    that is slow) or `"never"`. Drops that are already stored are kept, unless `fresh`. `progress`
-    is shown on standard error.
+    `split` is `"train"`, `"validation"` or `"test"`: by default the one that the file is named
+    for, and otherwise `"train"`. No two splits share a drop, and only `"test"` has those of
+    `generate` and `sweep`. Each `seed`, 0 by default, gives other drops again. If neither is
+    given, a set that would repeat another in its folder is refused.
+
+    `objective` is a name or a function under `@objective`, and `plugins` are files to look for a
+    name in. `time_limit_s` and `memory_limit_mib` hold for each drop, and `jobs` drops are solved
+    at a time. `check_proofs` has each label's proof checked: `"always"`, `"auto"` (unless that is
+    slow) or `"never"`. Drops that are already stored are kept, unless `fresh`. `progress` is
+    shown on standard error.
     """
-    path, scenario, first = Path(out), scenario or Scenario(), first_drop(split)
+    path, scenario, by_default = Path(out), scenario or Scenario(), seed is None and split is None
+    seed, split = 0 if seed is None else seed, usual_split(path) if split is None else split
+    first = first_drop(split)
     if path.suffix.lower() != ".npz" or path.is_dir():
         raise InputError(f"{path}: a data set is a file whose name ends in .npz")
     require_whole("count", count, 1, MAX_DROPS)
@@ -112,7 +126,8 @@ def make_dataset(
     recorded = json.dumps(msgspec.to_builtins(scenario.recorded()), sort_keys=True)
     rules = scenario.sharing, scenario.allow_unserved
     recipe, solver_s = Recipe(recorded, int(seed), split, goal.name, *rules), 0.0
-    warn_of_overlap(path, recipe)
+    if by_default and not path.exists():
+        refuse_repeat(path, recipe)
     with parts_of(path, recipe, fresh) as parts:
         if parts.count > count:
             raise InputError(
@@ -121,6 +136,7 @@ def make_dataset(
             )
         if parts.files:
             _require_unchanged(parts.files[0], draw, goal)
+            first = parts.files[0].first_drop
         drops = range(first + parts.count, first + count)
         todo = (
             make_job(draw(drop), exact, settings, goal=goal, check_proofs=check_proofs)
@@ -136,7 +152,9 @@ def make_dataset(
                 parts.add(_arrays(job.instance, drop, record))
                 solver_s += record.runtime_s or 0.0
                 advance(record)
-    return _summary(open_dataset(path), solver_s)
+    stored = open_dataset(path)
+    warn_of_overlap(stored)
+    return _summary(stored, solver_s)
 
 
 def _in_order(jobs: Iterable[Job], executor: Executor) -> Iterator[tuple[Job, Record]]:
@@ -197,4 +215,5 @@ def _summary(stored: DatasetFile, solver_s: float) -> DatasetSummary:
         )
     count, stations, users = stored.layout["rate"][0]
     counts = status["optimal"], unproven, status["infeasible"]
-    return DatasetSummary(stored.path, count, stations, users, *counts, solver_s)
+    seed, split = stored.recipe.seed, stored.recipe.split
+    return DatasetSummary(stored.path, seed, split, count, stations, users, *counts, solver_s)

@@ -56,6 +56,10 @@ class DatasetFile:
     def count(self) -> int:
         return self.layout["rate"][0][0]
 
+    @property
+    def first_drop(self) -> int:
+        return int(next(self.blocks("drop"))[0])
+
     def blocks(self, name: str) -> Iterator[NDArray[Any]]:
         """One array, cut along its drops."""
         (count, *shape), dtype = self.layout[name]

@@ -1,5 +1,6 @@
 """How far a model's predictions are from a data set's optima."""
 
+import logging
 import math
 import os
 from collections import Counter
@@ -19,6 +20,8 @@ from eea_bench.model.arrays import Bools, Floats
 from eea_bench.model.errors import InputError, located, require_whole
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP, Objective, ObjectiveLike
 from eea_bench.registry.catalogue import Plugin, find_objective
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +87,13 @@ def check_predictions(
     require_whole("numbered_from", first_number, 0, 1)
     with located(source):
         given = Predictions.of(predictions, stored, first_number)
-    warn_of_overlap(stored.path, stored.recipe)
+    if stored.recipe.split == "train":
+        logger.warning(
+            "%s holds training drops, which a model may have seen wherever it was trained; for a "
+            "test result, score a set made with --split test",
+            stored.path,
+        )
+    warn_of_overlap(stored)
     return _score(stored, goal, given, source)
 
 

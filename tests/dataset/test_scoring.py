@@ -16,10 +16,11 @@ from tests.dataset.conftest import UNEQUAL
 
 def test_the_figures_are_those_of_the_judge_on_the_drops_themselves(file, data):
     predicted = data["sinr"].argmax(axis=1)
-    predicted[0], predicted[1, :] = data["assignment"][0], 0
+    predicted[0], predicted[1] = data["assignment"][0], data["permitted"][1].argmin(axis=0)
     gaps = []
     for at, users in enumerate(data["user_mask"].sum(axis=1)):
-        verdict = judge(generate(UNEQUAL, seed=3, drop=at), predicted[at, :users], "log-rate")
+        instance = generate(UNEQUAL, seed=3, drop=data["drop"][at])
+        verdict = judge(instance, predicted[at, :users], "log-rate")
         lost = 1 - np.exp((verdict.value - data["value"][at]) / users)
         gaps.append(lost if verdict.feasible else np.nan)
     scores = check_predictions(file, predicted)
@@ -81,7 +82,7 @@ def test_a_spoilt_data_set_is_refused_with_the_cause(file, data, spoil, said):
 def test_a_likely_slip_in_the_numbering_is_questioned(file, data, caplog):
     check_predictions(file, data["assignment"])
     check_predictions(file, data["assignment"] + 1, numbered_from=1)
-    assert not caplog.text
+    assert "numbered" not in caplog.text
     for shift, said in ((1, "no zero"), (0, "zeros")):
         with suppress(InputError):
             check_predictions(file, data["assignment"] + shift, numbered_from=1 - shift)

@@ -15,12 +15,12 @@ def configure(parser: ArgumentParser) -> None:
     limits = Settings()
     parser.add_argument("--out", required=True, type=Path, metavar="FILE", help="an .npz file")
     parser.add_argument("--count", required=True, type=int, metavar="N", help="drops")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    parser.add_argument("--seed", type=int, metavar="N", help="(default: 0)")
     parser.add_argument(
         "--split",
         choices=SPLITS,
-        default=SPLITS[0],
-        help="no two splits share a drop, whatever their seeds (default: %(default)s)",
+        help="no two splits share a drop, and only test has those of generate and sweep "
+        "(default: the one that the file is named for, or else train)",
     )
     options.add_objective(parser)
     options.add_plugins(parser)
@@ -66,7 +66,7 @@ def run(arguments: Namespace) -> int:
         fresh=arguments.fresh,
     )
     size = f"{made.drops:,} drops × {made.stations} stations × {made.users} users"
-    print(printable(f"{made.path}: {size} (seed {arguments.seed}, split {arguments.split})"))
+    print(printable(f"{made.path}: {size} (seed {made.seed}, split {made.split})"))
     print(
         f"{made.proven:,} proven optimal, {made.unproven:,} not proven, "
         f"{made.infeasible:,} infeasible"
