@@ -94,8 +94,8 @@ def test_a_closed_bound_that_comes_late_is_cut_off_and_not_optimal(tmp_path, sta
 def test_the_report_counts_the_references_whose_bound_was_checked(tmp_path):
     records = [exact(0, 1.0, "milp"), exact(0, 1.0, "mine", bound_checked=True)]
     written = reported(tmp_path, [*records, exact(1, 1.0, "milp"), run(1, "mine", 1.0)])
-    assert "The bounds of 1 of 2 references were checked" in written.terminal
-    assert "1 of 2 references" in written.tex("method") and "on trust" not in written.text
+    assert "checker confirmed 1 of the 2 bounds" in written.terminal
+    assert "1 of the 2 bounds" in written.tex("method") and "on trust" not in written.text
 
 
 def test_a_proof_that_fails_is_a_contradiction_in_every_file(tmp_path):

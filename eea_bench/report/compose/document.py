@@ -60,6 +60,8 @@ class Table:
     """The stem of its LaTeX file, if it gets one."""
     caption: str = ""
     """For LaTeX, where no heading goes with it."""
+    narrower: Sequence["Table"] = ()
+    """Other forms of it, best first, for a terminal that it does not fit."""
 
     def only(self, columns: Sequence[int]) -> "Table":
         return replace(

@@ -143,10 +143,13 @@ def checks(analysis: Analysis) -> str:
         return ""
     unchecked = [each.source for each in bounds if not each.checked]
     sources = series(analysis.names.get(each, SHIPPED + "s") for each in dict.fromkeys(unchecked))
-    rest = f"; {'the rest' if len(unchecked) < len(bounds) else 'they'} are as given by {sources}"
+    if not unchecked:
+        return "An independent checker confirmed every bound."
+    if len(unchecked) == len(bounds):
+        return f"The bounds are as given by {sources}, and were not checked independently."
     return (
-        f"The bounds of {len(bounds) - len(unchecked):,} of {counted(len(bounds), 'reference')} "
-        f"were checked independently{rest * bool(unchecked)}."
+        f"An independent checker confirmed {len(bounds) - len(unchecked):,} of the "
+        f"{len(bounds):,} bounds; the rest are as given by {sources}."
     )
 
 

@@ -29,7 +29,7 @@ def brief(analysis: Analysis, every: Sequence[Curves] = ()) -> Iterator[Block]:
         yield from opening.skips(analysis)
         yield from summary.metric_tables(analysis)
     if analysis.grid and every and len(analysis.grid.rows) <= _MOST_POINTS_IN_BRIEF:
-        table = sweep.curve_table(analysis, analysis.grid, every[0])
+        table = sweep.brief_curve_table(analysis, analysis.grid, every[0])
         yield from (Paragraph(f"{table.caption}:"), table)
     if analysis.grid:
         yield from sweep.missing_metrics(analysis, analysis.grid)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from eea_bench.report.compose.charts import left_out
 from eea_bench.report.compose.document import Block, Heading, Paragraph, Picture, Table
 from eea_bench.report.figures.curves import draw_panels
 from eea_bench.report.load.grid import DEFAULT_METRICS, Grid, value_text
-from eea_bench.report.wording import NONE, gap_text, number, percent, series
+from eea_bench.report.wording import NONE, gap_text, lowered, number, percent, series
 
 _POLICIES = {
     "drop": " They are dropped before any solver runs, which raises the averages of the rest.",
@@ -85,11 +86,42 @@ def _remarks(analysis: Analysis, curves: Curves) -> Iterator[str]:
         )
 
 
-def curve_table(analysis: Analysis, grid: Grid, curves: Curves) -> Table:
+def brief_curve_table(analysis: Analysis, grid: Grid, curves: Curves) -> Table:
+    """To fit a terminal it may be turned, and failing that lose its intervals."""
+    whole, means = (curve_table(analysis, grid, curves, margins) for margins in (True, False))
+    if means.rows != whole.rows:
+        means = replace(means, notes=[" ".join(["The report adds 95% intervals.", *means.notes])])
+    return replace(whole, narrower=[_turned(whole, grid), means, _turned(means, grid)])
+
+
+def _turned(table: Table, grid: Grid) -> Table:
+    """With a column for each x, and a row for each series and solver."""
+    keys = table.key_columns
+    cells = {tuple(row[:keys]): row[keys:] for row in table.rows}
+    across = list(dict.fromkeys(point[-1] for point in cells))
+    rows = [
+        [
+            *(value * (at == 0) for value in series),
+            name,
+            *(cells[*series, x][at] if (*series, x) in cells else NONE for x in across),
+        ]
+        for series in dict.fromkeys(point[:-1] for point in cells)
+        for at, name in enumerate(table.header[keys:])
+    ]
+    return replace(
+        table,
+        header=[*table.header[: keys - 1], "Solver", *across],
+        rows=rows,
+        text_columns=range(keys),
+        notes=[" ".join([f"Columns: {lowered(grid.x.title)}.", *table.notes])],
+    )
+
+
+def curve_table(analysis: Analysis, grid: Grid, curves: Curves, margins: bool = True) -> Table:
     rows = [
         [
             *map(value_text, grid.settings_at(point).values()),
-            *(_cell(curves.name, by_solver[solver]) for solver in curves.solvers),
+            *(_cell(curves.name, by_solver[solver], margins) for solver in curves.solvers),
         ]
         for point, by_solver in curves.means.items()
     ]
@@ -112,7 +144,7 @@ def _stem(curves: Curves) -> str:
     return "curve-" + curves.name.replace("_", "-")
 
 
-def _cell(metric: str, each: Mean) -> str:
+def _cell(metric: str, each: Mean, with_margin: bool) -> str:
     if each.skipped and not each.drops:
         return "skipped"
     margin = "0"
@@ -134,7 +166,8 @@ def _cell(metric: str, each: Mean) -> str:
         marks.CUT_OFF: each.cut_off,
         marks.SKIPPED: each.skipped,
     }
-    return text + f" ± {margin}" * (margin != "0") + "".join(m for m, n in counts.items() if n)
+    text += f" ± {margin}" * (with_margin and margin != "0")
+    return text + "".join(m for m, n in counts.items() if n)
 
 
 def missing_metrics(analysis: Analysis, grid: Grid) -> Iterator[Paragraph]:

@@ -12,6 +12,7 @@ from eea_bench.report.compose.document import Block, Paragraph, Table
 _WIDEST, _NARROWEST = 80, 40
 _SPACE = 2
 _NARROWEST_TEXT = 30
+_MOST_TITLE_LINES = 3
 
 
 def plain_text(blocks: Iterable[Block]) -> str:
@@ -37,23 +38,60 @@ def _lines(text: str, width: int) -> list[str]:
 
 
 def _table(table: Table, width: int) -> str:
-    """Titles and long names wrap, and a number never does. What is still too wide goes below."""
-    widths = [_column_width(table, index, width) for index in range(len(table.header))]
-    groups = table.column_groups(lambda group: _total([widths[each] for each in group]) <= width)
-    parts = [
-        "\n".join(_part(table.only(each), [widths[i] for i in each], width)) for each in groups
-    ]
+    """The first of its forms that fits. Titles and long names wrap, and a number never does."""
+
+    def awkwardness(form: Table) -> tuple[int, bool]:
+        parts = _parts(form, width)
+        return len(parts), any(_title_lines(*each) > _MOST_TITLE_LINES for each in parts)
+
+    table = min([table, *table.narrower], key=awkwardness)
+    parts = ["\n".join(_part(*each)) for each in _parts(table, width)]
     return "\n".join(["\n\n".join(parts), *(_prose(note, width) for note in table.notes)])
 
 
-def _with_room_for_titles(table: Table, widths: list[int], width: int) -> list[int]:
-    spare = width - _total(widths)
-    # Where there is room titles take fewer lines, first those that have a unit below them.
-    for index, title in sorted(enumerate(table.header), key=lambda each: " (" not in each[1]):
-        wanted = max(cell_len(part) for part in _title_parts(title)) - widths[index]
-        if 0 < wanted <= spare:
-            widths[index], spare = widths[index] + wanted, spare - wanted
-    return widths
+def _parts(table: Table, width: int) -> list[tuple[Table, list[int]]]:
+    """Each with its columns' widths. A table is split only if its numbers alone are too wide."""
+    least = [_column_width(table, index, width) for index in range(len(table.header))]
+    if table.key_columns == 1 and tuple(table.text_columns) == (0,):
+        room = width - _total(least) + least[0]
+        names = [_longest_word(table.header[0]), *(cell_len(printable(r[0])) for r in table.rows)]
+        if names[0] <= room < least[0]:  # The longest names then stand above their rows.
+            least[0] = max(each for each in names if each <= room)
+    parts = []
+    for group in table.column_groups(lambda each: _total([least[i] for i in each]) <= width):
+        part = table.only(group)
+        parts.append((part, _with_room_for_titles(part, [least[i] for i in group], width)))
+    return parts
+
+
+def _with_room_for_titles(table: Table, least: list[int], width: int) -> list[int]:
+    """The widths with which the titles take the fewest lines."""
+    for height in range(1, _title_lines(table, least)):
+        widths = [
+            next(
+                (each for each in range(at_least, width) if len(_title(title, each)) <= height),
+                width,
+            )
+            for title, at_least in zip(table.header, least, strict=True)
+        ]
+        if _total(widths) <= width:
+            return widths
+    return least
+
+
+def _title_lines(table: Table, widths: Sequence[int]) -> int:
+    return max(len(_title(*each)) for each in zip(table.header, widths, strict=True))
+
+
+def _title(title: str, width: int) -> list[str]:
+    """A unit goes on a line of its own, unless that takes a line more."""
+    name, bracket, unit = printable(title).partition(" (")
+    apart = [*_lines(name, width), *(_lines("(" + unit, width) if bracket else [])]
+    return min(apart, _lines(title, width), key=len)
+
+
+def _longest_word(text: str) -> int:
+    return max(map(cell_len, printable(text).split()), default=1)
 
 
 def _total(widths: Sequence[int]) -> int:
@@ -63,19 +101,11 @@ def _total(widths: Sequence[int]) -> int:
 def _column_width(table: Table, index: int, width: int) -> int:
     most = max(_NARROWEST_TEXT * width // _WIDEST, width // 2 - 4 if index == 0 else 0)
     cells = max((cell_len(printable(row[index])) for row in table.rows), default=1)
-    words = max(map(cell_len, printable(table.header[index]).split()), default=1)
+    words = _longest_word(table.header[index])
     return max(min(cells, most) if index in table.text_columns else cells, min(words, most), 1)
 
 
-def _title_parts(title: str) -> list[str]:
-    """A unit or qualifier goes on a line of its own."""
-    name, bracket, unit = printable(title).partition(" (")
-    return [name, "(" + unit] if bracket else [name]
-
-
-def _part(table: Table, least_widths: list[int], most: int) -> Iterator[str]:
-    widths = _with_room_for_titles(table, least_widths, most)
-
+def _part(table: Table, widths: list[int]) -> Iterator[str]:
     def lines_of(cells: Sequence[list[str]], from_bottom: bool = False) -> Iterator[str]:
         height = max(map(len, cells))
         for level in range(height):
@@ -87,11 +117,12 @@ def _part(table: Table, least_widths: list[int], most: int) -> Iterator[str]:
                 texts.append(text + space if index in table.text_columns else space + text)
             yield (" " * _SPACE).join(texts).rstrip()
 
-    titles = [
-        [line for part in _title_parts(title) for line in _lines(part, width)]
-        for title, width in zip(table.header, widths, strict=True)
-    ]
+    titles = [_title(*each) for each in zip(table.header, widths, strict=True)]
     yield from lines_of(titles, from_bottom=True)
     yield from lines_of([["-" * width] for width in widths])
-    for row in table.rows:
-        yield from lines_of([_lines(*each) for each in zip(row, widths, strict=True)])
+    for first, *rest in table.rows:
+        # A long name stands above its numbers.
+        if tuple(table.text_columns) == (0,) and cell_len(printable(first)) > widths[0]:
+            yield from _lines(first, _total(widths))
+            first = ""
+        yield from lines_of([_lines(*each) for each in zip([first, *rest], widths, strict=True)])
