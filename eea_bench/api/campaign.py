@@ -11,6 +11,7 @@ from eea_bench.formats.text import slug
 from eea_bench.model.errors import InputError
 from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE
 from eea_bench.registry.objective import PluginObjective
+from eea_bench.report.load.presentation import Presentation
 from eea_bench.run.campaign import Execution, carry_out
 from eea_bench.run.executor import Unfinished
 from eea_bench.run.lock import locked
@@ -33,8 +34,11 @@ def run_and_report(
     execution: Execution,
     command: str,
     study: dict[str, Any] | None = None,
+    chosen: Presentation | None = None,
 ) -> Comparison:
     """On Ctrl-C, or if runs cannot be made, write a report of what is done and raise again."""
+    if chosen:
+        chosen.require_among([each.label for each in plan.solvers])
     solvers = [ListedSolver(each.label, each.description) for each in plan.solvers]
     command = command.encode(errors="backslashreplace").decode()
     goal = plan.instances[0].goal
@@ -60,4 +64,4 @@ def run_and_report(
                 logger.warning("stopped early; writing a report of the runs that are done")
                 logger.warning("partial report: %s", report_on(folder).report_path)
             raise
-        return replace(report_on(folder), _keys=keys)
+        return replace(report_on(folder, chosen), _keys=keys)

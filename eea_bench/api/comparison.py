@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from eea_bench.api.campaign import default_folder, run_and_report
@@ -11,6 +11,7 @@ from eea_bench.api.reporting import Comparison
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.objectives import DEFAULT_OBJECTIVE, Objective, ObjectiveLike
 from eea_bench.registry.catalogue import Catalogue, Choice, Plugin, listed
+from eea_bench.report.load.presentation import Intervals, Presentation
 from eea_bench.run.campaign import Execution
 from eea_bench.run.plan import Plan, PlannedSolver, Submission, traits_among
 from eea_bench.run.settings import (
@@ -37,6 +38,9 @@ def compare(
     rerun: str | Iterable[str] = (),
     check_proofs: ProofChecks = "auto",
     plugins: Plugin | Iterable[Plugin] = (),
+    labels: Mapping[str, str] | None = None,
+    only: str | Sequence[str] | None = None,
+    intervals: Intervals | None = None,
     progress: bool = True,
 ) -> Comparison:
     """Run every solver on every instance, and write the results and the reports to a folder.
@@ -61,16 +65,14 @@ def compare(
             three times its run; or `"always"`, or `"never"`.
         plugins: Files and functions whose solvers and objectives can then be named. Their solvers
             join the default set.
+        labels: Printed names, as in `{"mine": "Proposed"}`. This and the next two are kept with
+            the folder, and `Comparison.report` changes them with no run.
+        only: The solvers that tables and figures show, in order; `"all"` stands for the rest.
+        intervals: How figures show 95% intervals: `"bands"`, `"bars"` or `"none"`.
         progress: Whether to show progress on standard error.
     """
-    execution = Execution(
-        jobs=jobs,
-        scheduler=scheduler,
-        fresh=fresh,
-        rerun=listed(rerun),
-        check_proofs=check_proofs,
-        show_progress=progress,
-    )
+    execution = execution_of(jobs, scheduler, fresh, rerun, check_proofs, progress)
+    chosen = Presentation.given(labels, only, intervals)
     sources, catalogue = listed(instances), Catalogue(plugins)
     goal = catalogue.objective(objective)
     settings = Settings(
@@ -82,7 +84,27 @@ def compare(
     )
     plan = plan_comparison(sources, catalogue, solvers, goal, settings)
     command = _equivalent_command(sources, plan.solvers, settings, listed(plugins))
-    return run_and_report(plan, folder_for(out, sources, settings), execution, command)
+    folder = folder_for(out, sources, settings)
+    return run_and_report(plan, folder, execution, command, chosen=chosen)
+
+
+def execution_of(
+    jobs: int,
+    scheduler: str | None,
+    fresh: bool,
+    rerun: str | Iterable[str],
+    check_proofs: ProofChecks,
+    progress: bool,
+) -> Execution:
+    """From the arguments that `compare` and `sweep` share."""
+    return Execution(
+        jobs=jobs,
+        scheduler=scheduler,
+        fresh=fresh,
+        rerun=listed(rerun),
+        check_proofs=check_proofs,
+        show_progress=progress,
+    )
 
 
 def plan_comparison(

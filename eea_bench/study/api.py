@@ -2,15 +2,16 @@
 
 import os
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from eea_bench.api.comparison import execution_of
 from eea_bench.api.reporting import Comparison
 from eea_bench.model.problem.objectives import ObjectiveLike
 from eea_bench.registry.catalogue import Choice, Plugin, listed
-from eea_bench.run.campaign import Execution
+from eea_bench.report.load.presentation import Intervals, Presentation
 from eea_bench.run.settings import ProofChecks
 from eea_bench.study.study_file import find_study, read_study, study_from
 from eea_bench.study.sweep import plan_for, run_study
@@ -33,6 +34,9 @@ def sweep(
     fresh: bool = False,
     rerun: str | Iterable[str] = (),
     check_proofs: ProofChecks = "auto",
+    labels: Mapping[str, str] | None = None,
+    only: str | Sequence[str] | None = None,
+    intervals: Intervals | None = None,
     progress: bool = True,
 ) -> Comparison:
     """Average solvers over drops at each value of a setting, and write the curves and a report.
@@ -54,19 +58,17 @@ def sweep(
         fresh: Reuse no stored run.
         rerun: The names of solvers to run again, while the others' stored runs are kept.
         check_proofs: `"auto"` checks each proof unless that is costly; or `"always"`, or `"never"`.
+        labels: Printed names, as in `{"mine": "Proposed"}`. This and the next two are kept with
+            the folder, and `Comparison.report` changes them with no run.
+        only: The solvers that tables and figures show, in order; `"all"` stands for the rest.
+        intervals: How figures show 95% intervals: `"bands"`, `"bars"` or `"none"`.
         progress: Show progress on standard error.
 
     Returns:
         The comparison, with its summary, its records and the path of its report.
     """
-    execution = Execution(
-        jobs=jobs,
-        scheduler=scheduler,
-        fresh=fresh,
-        rerun=listed(rerun),
-        check_proofs=check_proofs,
-        show_progress=progress,
-    )
+    execution = execution_of(jobs, scheduler, fresh, rerun, check_proofs, progress)
+    chosen = Presentation.given(labels, only, intervals)
     is_file = not isinstance(study, Mapping)
     read = study_from(study) if isinstance(study, Mapping) else read_study(find_study(Path(study)))
     limits: dict[str, Any] = {
@@ -93,4 +95,4 @@ def sweep(
     words += [word for pair in options.items() if pair[1] is not None for word in pair]
     words += [word for each in listed(plugins) if not callable(each) for word in ("--plugin", each)]
     folder = None if out is None else Path(out)
-    return run_study(read, plan, folder, execution, shlex.join(map(str, words)))
+    return run_study(read, plan, folder, execution, shlex.join(map(str, words)), chosen)

@@ -17,6 +17,7 @@ from eea_bench.registry.catalogue import Catalogue
 from eea_bench.registry.parameters import Request, parse_requests
 from eea_bench.registry.registered import Configured
 from eea_bench.report.load.grid import DropTags
+from eea_bench.report.load.presentation import Presentation
 from eea_bench.run.campaign import Execution
 from eea_bench.run.plan import CheckedInstance, Plan, traits_among
 from eea_bench.scenario.cautions import once_for_all
@@ -44,11 +45,16 @@ def plan_for(study: Study) -> Plan:
 
 
 def run_study(
-    study: Study, plan: Plan, out: Path | None, execution: Execution, command: str
+    study: Study,
+    plan: Plan,
+    out: Path | None,
+    execution: Execution,
+    command: str,
+    chosen: Presentation | None = None,
 ) -> Comparison:
     folder = out or default_folder(study.name, study.settings)
     stored = study.stored([each.label for each in plan.solvers])
-    return run_and_report(plan, folder, execution, command, stored)
+    return run_and_report(plan, folder, execution, command, stored, chosen)
 
 
 def _solvers(

@@ -116,6 +116,25 @@ def test_a_curve_has_its_means_its_words_and_the_users_solver_on_top(opened, ax)
     assert mine.get_linewidth() > exact_line.get_linewidth() and mine.zorder > exact_line.zorder
 
 
+def test_every_panel_of_a_sweep_goes_on_the_users_axes(opened):
+    comparison, axes = opened(sweep((24, 30)), study={}), Figure().subplots(2, 2)
+    assert plot.curves(comparison, ["gap", "value"], axes).tolist() == axes.tolist()
+    assert [each.get_title()[-6:] for each in axes.flat] == ["24 dBm", "30 dBm", "", ""]
+    assert [each.get_legend() is not None for each in axes.flat] == [True, False, False, False]
+    for row, means in zip(axes, ([11, 21], [8.9, 7.9]), strict=True):
+        assert row[0].get_shared_y_axes().joined(*row)
+        for each in row:
+            (mine,) = (e for e in each.lines if e.get_marker() == "*" and len(e.get_xdata()))
+            assert mine.get_ydata() == pytest.approx(means)
+
+
+def test_each_trace_goes_on_axes_of_its_own(opened):
+    records = [run(0, name, 1.0, trace={"F": [1.0, top]}) for name, top in (("eea", 2), ("a", 3))]
+    axes = plot.traces(opened(records), Figure().subplot_mosaic("x;y"))
+    drawn = [(each.get_title(), each.lines[0].get_ydata().tolist()) for each in axes]
+    assert drawn == [("a", [1, 3]), ("EEA", [1, 2])]
+
+
 def test_a_marker_that_another_covers_is_the_larger(opened, ax):
     plot.curve(opened(sweep(), study={}), "gap", ax)
     (below,), (above,) = markers(ax, "Exact"), markers(ax, "Local search")
@@ -185,6 +204,11 @@ def test_a_figure_of_results_that_contradict_each_other_says_so(opened, ax):
         (lambda c: plot.curve(c, "asleep", series=24), "no answer has asleep"),
         (lambda c: plot.power_saved(c), "needs stations that can sleep"),
         (lambda c: plot.convergence(c, "mine"), "unknown solver with a trace"),
+        (lambda c: plot.curves(c, "gap", Figure().subplots(3)), "expected 2 Matplotlib .* got 3"),
+        (lambda c: plot.curves(c, ["gap"] * 3, Figure().subplots(2, 3)), "3 × 2 .* got 2 × 3"),
+        (lambda c: plot.gaps(c, Figure()), "expected 1 Matplotlib axes"),
+        (lambda c: plot.traces(c), "needs a solver with a trace"),
+        (lambda c: plot.paper_convergence(c), "not made by `reproduce`"),
         (lambda c: plot.gaps(c.folder), "expected what compare"),
     ],
 )

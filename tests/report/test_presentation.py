@@ -12,9 +12,10 @@ import pandas as pd
 import pytest
 
 import eea_bench
-from eea_bench import Comparison
+from eea_bench import Comparison, InputError, compare
 from eea_bench.report.names import BUILT_IN
 from tests.report.folders import Written, at, exact, read_csv, reported, run, store
+from tests.running import tiny
 
 GRID = ["max-sinr[pico_bias_db=0,a=1]", "max-sinr[pico_bias_db=6,a=1]"]
 
@@ -120,6 +121,38 @@ def test_the_summary_fits_the_terminal_and_breaks_no_number(tmp_path, monkeypatc
     records += [run(0, "b", 6.0), run(1, "b", 9.0, violations=1, repaired_value=5.0, bound=9.0)]
     summary = reported(tmp_path, records).report.summary
     assert max(map(len, summary.splitlines())) <= min(columns, 80) and "25.00–40.00%§" in summary
+
+
+def test_a_long_name_stands_above_its_row_and_splits_no_table(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    name = "a-solver-with-a-long-name[and=1,many=2]"
+    records = [run(0, name, 8.0), run(1, name, 9.0, violations=1, repaired_value=5.0)]
+    lines = reported(tmp_path, [*records, exact(0, 10.0), exact(1, 10.0)]).report.summary.split(
+        "\n"
+    )
+    assert lines[lines.index(name) + 1].split()[1:5] == ["1/2", "0/2", "20.00%§", "60.00%"]
+    assert sum(line.startswith("Solver") for line in lines) == 2
+
+
+def test_a_sweep_of_many_solvers_is_turned_to_fit(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    records = []
+    for place, (users, drop) in enumerate([(10, 0), (10, 1), (20, 0), (20, 1)]):
+        fields = at(drop, users=users)
+        records.append(exact(place, 100.0, **fields))
+        records += [run(place, f"long-named-{n}", 90.0 - n - users, **fields) for n in range(7)]
+    table = reported(tmp_path, records, study={}).report.summary.split("\n\n")[-1].splitlines()
+    assert table[0].split() == ["Solver", "10", "20"]
+    assert ["long-named-6", "26.00", "36.00"] in [line.split() for line in table]
+
+
+def test_compare_takes_the_choices_and_refuses_a_wrong_name_before_any_run(tmp_path):
+    options = {"instances": tiny(), "solvers": "max-sinr", "out": tmp_path, "progress": False}
+    with pytest.raises(InputError, match="labels: unknown solver 'max-snr'"):
+        compare(**options, labels={"max-snr": "Proposed"})
+    assert not (tmp_path / "results.jsonl").exists()
+    compare(**options, labels={"max-sinr": "Proposed"})
+    assert Comparison.open(tmp_path).to_frame()["printed_name"].tolist() == ["Proposed"]
 
 
 def test_the_gap_of_one_run_needs_neither_pandas_nor_matplotlib():

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import eea_bench
 from eea_bench.report.load.grid import Axis
@@ -110,6 +111,13 @@ def test_the_paper_in_miniature(tmp_path, cli, figures, caplog):
     claims, readings = tables_in(text)[:2]
     assert len(claims) == 10 and "This is a trial" in text and "Partial" not in text
     assert [row["Reading"] for row in readings] == 2 * list(READINGS.values())
+
+    outer, inner, rival = eea_bench.plot.paper_convergence(comparison, Figure().subplots(3))
+    example = {"drop": 0, "point": {"pico_dbm": 30, "antennas": 100}}
+    traces = {r.solver: r.trace for r in comparison if example.items() <= r.tags.items()}
+    assert outer.lines[0].get_ydata().tolist() == traces["eea"]["F"]
+    assert inner.lines[0].get_ydata()[0] == traces["eea"]["G"][0]
+    assert rival.lines[0].get_ydata().tolist() == traces["eeauf"]["log-ee"][:50]
 
     stored = read_csv(tmp_path / "readings/runs.csv")
     own = [row for row in stored if (row["solver"], row["threshold_db"]) == ("eea[keep=last]", "0")]

@@ -38,14 +38,29 @@ _OTHERS = Look("#999999", "", ())
 
 def plot_curve(axes: Axes, analysis: Analysis, grid: Grid, curves: Curves, value: Value) -> None:
     """One panel: that of the series' `value`."""
-    points = _intervals(axes, analysis, grid, curves, value)
-    _x_axis(axes, grid.x, 1)
-    _y_axis(axes, curves)
-    plot_nested(axes, points, joined=True)
+    _plot_level([axes], analysis, grid, curves, [value], [1])
     axes.set(xlabel=label(grid.x.title, 70), ylabel=two_lines(_y_title(analysis, curves), 38))
     if grid.series:
         _set_title(axes, grid.series, value, 60)
     _entries(axes, analysis, curves)
+
+
+def plot_panels(
+    levels: Sequence[Sequence[Axes]], analysis: Analysis, grid: Grid, panels: Sequence[Curves]
+) -> None:
+    """A level for each of `panels`, with axes for each series. The first has the legend."""
+    values = grid.series_values
+    for level, (row, curves) in enumerate(zip(levels, panels, strict=True)):
+        for axes in row[1:]:
+            if len(axes.get_shared_y_axes().get_siblings(axes)) == 1:
+                axes.sharey(row[0])
+        _plot_level(row, analysis, grid, curves, values, [1] * len(values))
+        title = _y_title(analysis, curves, beside=panels[0] if level else None)
+        for axes, value in zip(row, values, strict=True):
+            axes.set(xlabel=label(grid.x.title, 70), ylabel=two_lines(title, 24))
+            if grid.series and level == 0:
+                _set_title(axes, grid.series, value, 40)
+    _entries(levels[0][0], analysis, *panels)
 
 
 def draw_panels(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence[Curves]) -> None:
@@ -57,30 +72,46 @@ def draw_panels(figure: Figure, analysis: Analysis, grid: Grid, panels: Sequence
     heights = [1.0, *[0.5] * (len(panels) - 1)] * bands
     figure.set_figheight(0.45 + sum(heights) * (1.8 if bands == 1 else 1.35))
     places = figure.add_gridspec(len(heights), 6, height_ratios=heights)
+    across = [indices.size for indices in in_bands for _ in indices]
     for level, curves in enumerate(panels):
-        drawn: list[tuple[Axes, list[Points]]] = []
+        row: list[Axes] = []
         for band, indices in enumerate(in_bands):
             for place, index in enumerate(indices):
                 span, value = 6 // indices.size, grid.series_values[index]
                 at = places[band * len(panels) + level, place * span : (place + 1) * span]
-                axes = figure.add_subplot(at, sharey=drawn[0][0] if drawn else None)
-                drawn.append((axes, _intervals(axes, analysis, grid, curves, value)))
-                _x_axis(axes, grid.x, indices.size)
+                row.append(axes := figure.add_subplot(at, sharey=row[0] if row else None))
                 axes.tick_params(labelleft=place == 0, labelbottom=level == len(panels) - 1)
                 if grid.series and level == 0:
                     _set_title(axes, grid.series, value, 60 // indices.size)
                 if place == 0:
                     title = _y_title(analysis, curves, beside=panels[0] if level else None)
                     axes.set_ylabel(two_lines(title, 14 if level else 34 if bands == 1 else 22))
-        _y_axis(drawn[0][0], curves)
-        for axes, points in drawn:
-            plot_nested(axes, points, joined=True)
+        _plot_level(row, analysis, grid, curves, grid.series_values, across)
     if count == 1:
         figure.axes[-1].set_xlabel(label(grid.x.title, 70))
     else:
         figure.supxlabel(label(grid.x.title, 70))
     _entries(figure.axes[0], analysis, *panels)
     legend(figure)
+
+
+def _plot_level(
+    row: Sequence[Axes],
+    analysis: Analysis,
+    grid: Grid,
+    curves: Curves,
+    values: Sequence[Value],
+    across: Sequence[int],
+) -> None:
+    """One metric on axes that share their y. `across` says how many stand side by side."""
+    points = [
+        _intervals(axes, analysis, grid, curves, v) for axes, v in zip(row, values, strict=True)
+    ]
+    for axes, count in zip(row, across, strict=True):
+        _x_axis(axes, grid.x, count)
+    _y_axis(row[0], curves)
+    for axes, each in zip(row, points, strict=True):
+        plot_nested(axes, each, joined=True)
 
 
 def _at_full_share(analysis: Analysis, curves: Curves) -> list[Standing]:

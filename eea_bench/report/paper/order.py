@@ -52,8 +52,7 @@ class PaperReport:
 def paper_report(
     folder: Path, analysis: Analysis, grid: Grid, every: Sequence[Curves], pairs: Sequence[Pair]
 ) -> PaperReport:
-    results = analysis.results
-    example = results.instances[grid.rows.get(_EXAMPLE_POINT, [0])[0]].name
+    example = example_drop(analysis, grid)
     convergence = read_convergence(folder, example)
     claims = claims_table(analysis, grid, convergence)
     others = folder / readings.FOLDER
@@ -74,6 +73,11 @@ def paper_report(
         key_columns=1,
     )
     return PaperReport(blocks, verdicts, other)
+
+
+def example_drop(analysis: Analysis, grid: Grid) -> str:
+    """The name of the one that figure 3 shows."""
+    return analysis.results.instances[grid.rows.get(_EXAMPLE_POINT, [0])[0]].name
 
 
 def _claims(table: Table, grid: Grid, other: Analysis | None) -> Iterator[Block]:
