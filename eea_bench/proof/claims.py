@@ -9,7 +9,8 @@ from eea_bench.model.problem.objectives import Objective
 from eea_bench.model.problem.objectives.base import Sum
 from eea_bench.model.problem.objectives.bottleneck import MaxMin
 from eea_bench.model.problem.objectives.energy import Ratio
-from eea_bench.proof.checker import BadProof, proven_bound
+from eea_bench.proof.checker import proven_bound
+from eea_bench.proof.entries import BadProof
 from eea_bench.proof.proof import Proof
 from eea_bench.proof.statement import Statement
 

@@ -1,106 +1,144 @@
-"""V_n(L): the most that a station can make at a load, with its users charged their multipliers."""
+"""V_n(L): the most that a station can make at a load, with its users charged their multipliers.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+With a toll t on each seat, a station's links add Σ max(f − t − u, 0). In a region that is the
+definition. In an ordinary tree they add the L largest f − u, which takes a sort; but for any t
+that is at most L t + Σ max(f − t − u, 0), with equality where t is the L-th largest.
+"""
+
+from collections.abc import Iterable
+from typing import Protocol
 
 import numpy as np
 
 from eea_bench.model.arrays import Bools, Floats, Ints
-from eea_bench.proof.statement import Statement, runs
+from eea_bench.proof.table import CELLS_IN_CACHE, Block, Piece, Table
 
 # A sum of n doubles is off by less than n · 2.3e-16 of the sum of its terms' sizes.
 ROUNDING = 2.3e-16
-_MOST_CELLS_KEPT = 30_000_000
-_CELLS_IN_CACHE = 40_000
-_CELLS_WORTH_A_CALL = 3000
+_CELLS_WORTH_AN_ESTIMATE = 3000
 
 
-@dataclass
-class _Block:
-    """A matrix with a row for each slot of one large station, or of several small ones."""
+class Pricing(Protocol):
+    """What the links add to V in each slot, rounded up. `charge` is the multipliers and a 0."""
 
-    slots: Ints
-    row_station: Ints
-    link: Ints
-    """A row for each station, padded with −1."""
-    user: Ints
-    table: Floats | None = None
+    def exact(self, wanted: Bools, charge: Floats) -> Floats:
+        """What it gives for the slots that are not wanted means nothing."""
 
-    def batches(self, rows: Ints) -> Iterator[Ints | slice]:
-        """Those of one station come as slices, which copy nothing, and may hold other rows."""
-        at_once = _CELLS_IN_CACHE // self.link.shape[1] + 1
-        for first in range(0, rows.size, at_once):
-            batch = rows[first : first + at_once]
-            is_run = len(self.link) == 1 and batch[-1] - batch[0] < 2 * batch.size
-            yield slice(batch[0], batch[-1] + 1) if is_run else batch
+    def estimate(self, wanted: Bools, charge: Floats) -> tuple[Floats, Bools]:
+        """Quicker, but perhaps higher in the slots that it marks."""
 
 
-class Pricing:
-    """The stations of one tree. Its slots are theirs, laid end to end."""
+class RegionPricing:
+    def __init__(self, table: Table, toll: Floats) -> None:
+        self._blocks = [_Tolled(table, block, toll[block.slots]) for block in table.blocks]
 
-    def __init__(self, statement: Statement, links: Ints, toll: Floats | None) -> None:
-        """`toll` has an entry for each slot of the statement, if the tree is a region."""
-        self.stations, first, degree = np.unique(
-            statement.station[links], return_index=True, return_counts=True
-        )
-        self.users, link_user = np.unique(statement.user[links], return_inverse=True)
-        counts = statement.slots[self.stations]
-        self.first_slot, (self.slot_station, self.load) = np.cumsum(counts) - counts, runs(counts)
-        self.slots = statement.first_slot[self.stations][self.slot_station] + self.load
-        """Its slots' numbers in the statement."""
-        self._statement, self._toll = statement, None if toll is None else toll[self.slots]
-        self._blocks: list[_Block] = []
-        is_large = degree * counts >= (_CELLS_IN_CACHE if toll is None else _CELLS_WORTH_A_CALL)
-        kind = np.where(is_large, -np.arange(degree.size), np.log2(np.maximum(degree, 8)) // 0.7)
-        for members in (np.flatnonzero(kind == each) for each in np.unique(kind)):
-            column, (row_station, load) = np.arange(degree[members].max()), runs(counts[members])
-            at = np.where(column < degree[members, None], first[members, None] + column, -1)
-            slots = self.first_slot[members][row_station] + load
-            block = _Block(slots, row_station, np.where(at < 0, -1, links[at]), link_user[at])
-            if degree @ counts <= _MOST_CELLS_KEPT:
-                block.table = np.concatenate(list(self._tables(block)))
-            self._blocks.append(block)
+    def exact(self, wanted: Bools, charge: Floats) -> Floats:
+        total = np.zeros(wanted.size)
+        for tolled in self._blocks:
+            total[tolled.block.slots] = tolled.surplus(charge)
+        return total
 
-    def all_links(self, unchanged_by: Callable[[Floats], Floats]) -> bool:
-        """Whether a function leaves every link's value at every usable load as it is."""
-        tables = (table for block in self._blocks for table in self._tables(block))
-        return all(((table == unchanged_by(table)) | np.isneginf(table)).all() for table in tables)
-
-    def takings(self, allowed: Bools, multiplier: Floats) -> Floats:
-        """For each allowed slot, what its links add to V, rounded up; −inf for the others."""
-        total, size = np.zeros(allowed.size), np.zeros(allowed.size)
-        for block in self._blocks:
-            charges, open_rows = multiplier[block.user], np.flatnonzero(allowed[block.slots])
-            for rows in block.batches(open_rows):
-                charge = charges[block.row_station[rows]] if len(charges) > 1 else charges
-                slots, values = block.slots[rows], self._rows(block, rows)
-                if self._toll is None:
-                    total[slots], size[slots] = _best_profits(values, charge, self.load[slots])
-                else:  # Σ max(f − u, 0), in one pass less.
-                    total[slots] = np.maximum(values, charge).sum(axis=1) - charge.sum(axis=1)
-                    size[slots] = np.abs(charge).sum(axis=1) * charge.shape[1]
-        if self._toll is not None:
-            size += (np.abs(total) + np.abs(self._toll)) * self.users.size
-        return np.where(allowed, total + 4 * ROUNDING * size, -np.inf)
-
-    def _tables(self, block: _Block) -> Iterator[Floats]:
-        return (self._rows(block, rows) for rows in block.batches(np.arange(block.slots.size)))
-
-    def _rows(self, block: _Block, rows: Ints | slice) -> Floats:
-        """Each link's value in these slots, less any toll."""
-        if block.table is not None:
-            return block.table[rows]
-        link, slots = block.link[block.row_station[rows]], block.slots[rows]
-        table = self._statement.link_values(link, self.load[slots, None], link >= 0)
-        table[self.load[slots] == 0] = -np.inf
-        return table if self._toll is None else table - self._toll[slots, None]
+    def estimate(self, wanted: Bools, charge: Floats) -> tuple[Floats, Bools]:
+        return self.exact(wanted, charge), np.zeros_like(wanted)
 
 
-def _best_profits(values: Floats, charge: Floats, load: Ints) -> tuple[Floats, Floats]:
-    """The sum of each row's `load` best profits, and a measure of its rounding."""
-    flat, end = np.zeros(values.size + 1), np.arange(1, load.size + 1) * values.shape[1]
-    np.subtract(values, charge, out=flat[:-1].reshape(values.shape)).sort(axis=1)
-    total = np.add.reduceat(flat, np.column_stack([end - load, end]).ravel())[::2]
-    counts = (load > 0) & (total > -np.inf)
-    largest = np.where(counts, np.maximum(np.abs(flat[end - load]), np.abs(flat[end - 1])), 0.0)
-    return np.where(load > 0, total, 0.0), largest * np.square(load, dtype=np.float64)
+class OrdinaryPricing:
+    def __init__(self, table: Table) -> None:
+        self._blocks = [_Sorted(table, block) for block in table.blocks]
+
+    def exact(self, wanted: Bools, charge: Floats) -> Floats:
+        total = np.zeros(wanted.size)
+        for each in self._blocks:
+            each.price(wanted, charge, total)
+        return total
+
+    def estimate(self, wanted: Bools, charge: Floats) -> tuple[Floats, Bools]:
+        total, is_rough = np.zeros(wanted.size), np.zeros_like(wanted)
+        for each in self._blocks:
+            if each.can_estimate:
+                total[each.block.slots], is_rough[each.block.slots] = each.ceiling(charge), True
+            else:
+                each.price(wanted, charge, total)
+        return total, is_rough & wanted
+
+
+class _Tolled:
+    """A block of a region."""
+
+    def __init__(self, table: Table, block: Block, toll: Floats) -> None:
+        self._table, self.block, self._toll = table, block, toll
+        self._kept = None
+        if table.is_small_enough_to_keep:  # By columns, which are the longer side.
+            self._kept = [np.asfortranarray(self._less_toll(piece)) for piece in block.pieces]
+
+    def surplus(self, charge: Floats) -> Floats:
+        parts = self._kept or map(self._less_toll, self.block.pieces)
+        return _surplus(self.block, parts, self._toll, charge)
+
+    def _less_toll(self, piece: Piece) -> Floats:
+        rows, width, member = piece
+        return self._table.values(self.block, rows, member, width) - self._toll[rows, None]
+
+
+class _Sorted:
+    """A block of an ordinary tree. Each row's toll is the L-th largest profit of its last sort."""
+
+    def __init__(self, table: Table, block: Block) -> None:
+        self._table, self.block, self._width = table, block, block.link.shape[1]
+        self._toll, self.can_estimate = np.zeros(block.slots.size), False
+        self._kept: Floats | None = None
+        self._less_toll: Floats | None = None
+        if table.is_small_enough_to_keep:
+            self._kept = np.full((block.slots.size, self._width), -np.inf)
+            for rows, width, member in block.pieces:
+                self._kept[rows, :width] = table.values(block, rows, member, width)
+
+    def price(self, wanted: Bools, charge: Floats, total: Floats) -> None:
+        block, step = self.block, CELLS_IN_CACHE // self._width + 1
+        if not (every := wanted[block.slots].nonzero()[0]).size:
+            return
+        charges = charge[block.user]
+        for rows in (every[first : first + step] for first in range(0, every.size, step)):
+            member = block.member[rows]
+            if self._kept is None:
+                values = self._table.values(block, rows, member, self._width)
+            else:
+                values = self._kept.take(rows, axis=0)
+            best, toll = _best_profits(values, charges.take(member, axis=0), block.load[rows])
+            total[block.slots[rows]], self._toll[rows] = best, toll
+            if self._less_toll is not None:
+                self._less_toll[rows] = values - toll[:, None]
+        self.can_estimate = self._kept is not None and self._kept.size > _CELLS_WORTH_AN_ESTIMATE
+
+    def ceiling(self, charge: Floats) -> Floats:
+        assert self._kept is not None
+        if self._less_toll is None:
+            self._less_toll = self._kept - self._toll[:, None]
+        parts = (self._less_toll[rows, :width] for rows, width, _ in self.block.pieces)
+        return _surplus(self.block, parts, self._toll, charge) + self.block.load * self._toll
+
+
+def _surplus(block: Block, less_toll: Iterable[Floats], toll: Floats, charge: Floats) -> Floats:
+    """Σ max(f − t − u, 0) for each row, as Σ max(f − t, u) − Σ u, which is one pass less."""
+    charges, total = charge[block.user], np.empty(toll.size)
+    for (rows, width, member), part in zip(block.pieces, less_toll, strict=True):
+        np.einsum("ij->i", np.maximum(part, charges[member, :width]), out=total[rows])
+    total -= charges.sum(axis=1)[block.member]
+    size = np.abs(total) + np.abs(toll) + np.abs(charges).sum(axis=1)[block.member]
+    return total + (4 * ROUNDING * block.degree)[block.member] * size
+
+
+def _best_profits(values: Floats, charges: Floats, load: Ints) -> tuple[Floats, Floats]:
+    """The sum of each row's `load` best profits, and the last of them. It overwrites `charges`."""
+    profits = np.subtract(values, charges, out=charges)
+    profits.sort(axis=1)
+    flat, edges = profits.ravel(), np.empty(2 * load.size, dtype=np.int64)
+    edges[1::2] = np.arange(values.shape[1], flat.size + 1, values.shape[1])
+    edges[::2] = edges[1::2] - load
+    total = np.add.reduceat(flat, edges[:-1])[::2]
+    possible = total > -np.inf
+    last = np.where(possible, flat[edges[::2]], 0.0)
+    largest = np.maximum(
+        np.abs(last), np.abs(profits[:, -1]), out=np.zeros(load.size), where=possible
+    )
+    return total + 4 * ROUNDING * largest * load * load, last

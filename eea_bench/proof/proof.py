@@ -1,7 +1,7 @@
 """What a proof holds, and its `.npz` file."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +16,18 @@ from eea_bench.model.errors import InputError
 from eea_bench.model.network.instance import Instance
 
 FORMAT = "eea-proof"
-VERSION = 2
+VERSION = 3
 
-_KINDS: dict[Any, tuple[str, int, str]] = {
-    str: ("U", 0, "text"),
-    float: ("f", 0, "a number"),
-    Ints: ("i", 1, "a vector of signed integers"),
-    Floats: ("f", 1, "a vector of floats"),
-    Bools: ("b", 1, "a vector of booleans"),
+Shorts = NDArray[np.int16]
+
+_KINDS: dict[Any, tuple[type, int, str]] = {
+    str: (np.str_, 0, "text"),
+    float: (np.float64, 0, "a number"),
+    Ints: (np.int64, 1, "a vector of signed integers"),
+    Shorts: (np.int16, 1, "a vector of 16-bit signed integers"),
+    Floats: (np.float64, 1, "a vector of floats"),
+    Bools: (np.bool_, 1, "a vector of booleans"),
 }
-_WIDEST: dict[str, type] = {"i": np.int64, "f": np.float64, "b": np.bool_}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +49,19 @@ class Proof:
     multipliers: Floats
     """Each node's `node_vectors` vectors, with an entry for each user of its tree."""
     tolls: Floats
-    """For each station of a region, an entry for each load."""
+    """For each station of a region, an entry for each load, or with `blends` each knot."""
     bonuses: Floats
-    """For each region and each of its stations, an entry for each load."""
+    """For each region and each of its stations, likewise."""
     claim: str = "bound"
     """Or `infeasible`, for trees that rule out every answer."""
     level: float = 0.0
     """For a ratio, the λ of the sum that is bounded. For a lowest rate, the one ruled out."""
+    blends: Floats = field(default_factory=lambda: np.zeros(0))
+    """For each load of each station of a region: 0 at a knot, or the weight of the knot above."""
+    region_multipliers: Shorts = field(default_factory=lambda: np.zeros(0, np.int16))
+    """If there are any, regions have one of these vectors for each leaf, and no others."""
+    user_unit: Floats = field(default_factory=lambda: np.zeros(0))
+    """For each user, what 1 stands for in `region_multipliers`."""
 
 
 def proof_for(instance: Instance, objective: str, arrays: Mapping[str, Any]) -> Proof:
@@ -64,18 +72,17 @@ def proof_for(instance: Instance, objective: str, arrays: Mapping[str, Any]) -> 
 def _checked(arrays: Mapping[str, Any]) -> Proof:
     """The arrays as a Proof, or an InputError that names the one that is missing or misshapen."""
     checked = {}
-    for field in fields(Proof):
-        kind, dimensions, wording = _KINDS[field.type]
-        if field.name not in arrays and field.default is not MISSING:
+    for each in fields(Proof):
+        name, (dtype, dimensions, wording) = each.name, _KINDS[each.type]
+        if name not in arrays:
+            if each.default is each.default_factory is MISSING:
+                raise InputError(f"{name}: missing")
             continue
-        if field.name not in arrays:
-            raise InputError(f"{field.name}: missing")
-        array = np.asarray(arrays[field.name])
-        if array.dtype.kind != kind or array.ndim != dimensions:
-            raise InputError(f"{field.name}: expected {wording}")
-        checked[field.name] = (
-            array.astype(_WIDEST[kind], copy=False) if dimensions else array.item()
-        )
+        array = np.asarray(arrays[name])
+        is_too_wide = dtype is np.int16 and array.itemsize > 2
+        if array.dtype.kind != np.dtype(dtype).kind or array.ndim != dimensions or is_too_wide:
+            raise InputError(f"{name}: expected {wording}")
+        checked[name] = array.astype(dtype, copy=False) if dimensions else array.item()
     return Proof(**checked)  # type: ignore[arg-type]
 
 
@@ -86,7 +93,7 @@ def require_proof_path(path: Path) -> None:
 
 
 def write_proof(path: Path, proof: Proof) -> None:
-    arrays: dict[str, Any] = {field.name: getattr(proof, field.name) for field in fields(proof)}
+    arrays: dict[str, Any] = {each.name: getattr(proof, each.name) for each in fields(proof)}
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, format=FORMAT, version=VERSION, **arrays)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eea_bench.model.arrays import Bools, Floats, Ints
+from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.feasibility import keeps_min_rate
 from eea_bench.model.problem.objectives.base import Sum
@@ -32,9 +32,9 @@ class Statement:
         self._instance, self._sums, self._least_rate = instance, sums, least_rate
         links, limits = instance.links.listed, instance.station_arrays
         self.station, self.user, self._rate = links.station, links.user, links.rate
-        self.most_load = self._most_loads()
-        self._least_load = np.maximum(limits.min_users, 1)[self.station]
-        usable = self.most_load >= self._least_load
+        self._has_least_rates = least_rate > 0 or instance.min_rate is not None
+        self.most_load, self._least_load = self._most_loads(), np.maximum(limits.min_users, 1)
+        usable = self.most_load >= self._least_load[self.station]
         self.options = np.bincount(self.user[usable], minlength=instance.user_count)
         self.has_choice = self.options + instance.allow_unserved > 1
         self.free = np.flatnonzero(usable & self.has_choice[self.user])
@@ -56,9 +56,10 @@ class Statement:
             constant[possible] += factor * goal.station_value(
                 self._instance, station[possible], total[possible]
             )
-        for link, load in self._cells(self._folded):
-            slot = self.first_slot[self.station[link]] + load
-            constant += np.bincount(slot, self.link_values(link, load), constant.size)
+        for link, slot in self._cells(self._folded):
+            link, slot = link[possible[slot]], slot[possible[slot]]
+            values = self.link_values(station[slot], link, load[slot])
+            constant += np.bincount(slot, values, constant.size)
         return constant
 
     @property
@@ -67,21 +68,29 @@ class Statement:
         stranded = not self.allows_unserved and not self.options.all()
         return stranded or -np.inf in np.maximum.reduceat(self.constant, self.first_slot)
 
-    def link_values(self, link: Ints, load: Ints, is_real: Bools | bool = True) -> Floats:
-        """The arrays broadcast to the shape of `link`. What is not real is worth −inf."""
-        station = self.station[link]
-        total = self.base_count[station] + load
-        kept = is_real & (total >= self._least_load[link]) & (total <= self.most_load[link])
-        values, link = np.full(link.shape, -np.inf), link[kept]
-        at = link_at(self._instance, station[kept], self.user[link], self._rate[link], total[kept])
-        values[kept] = sum(factor * goal.user_value(at) for factor, goal in self._sums)
-        return values
+    @cached_property
+    def highest_load(self) -> Ints:
+        """For each station, the last that breaks no rule."""
+        load = runs(self.slots)[1] * np.isfinite(self.constant)
+        return np.maximum.reduceat(load, self.first_slot)
+
+    def link_values(self, station: Ints, link: Ints, load: Ints) -> Floats:
+        """The arrays broadcast together. A load that the quotas forbid is for `constant` to bar."""
+        # An objective of the user's own need not be defined where a rule is broken.
+        total = np.maximum(self.base_count[station] + load, self._least_load[station])
+        shape, breaks = np.broadcast(link, total).shape, None
+        if self._has_least_rates:
+            breaks, total = total > self.most_load[link], np.minimum(total, self.most_load[link])
+        at = link_at(self._instance, station, self.user[link], self._rate[link], total)
+        terms = (goal.user_value(at) * factor for factor, goal in self._sums)
+        values = np.broadcast_to(sum(terms, next(terms, 0.0)), shape)
+        return values if breaks is None else np.where(breaks, -np.inf, values)
 
     def _most_loads(self) -> Ints:
         """For each link, by bisection, the highest load at which it keeps every rule."""
         instance = self._instance
         high = np.minimum(instance.station_arrays.max_users, instance.user_count)[self.station]
-        low = np.zeros_like(high) if self._least_rate or instance.min_rate is not None else high
+        low = np.zeros_like(high) if self._has_least_rates else high
         while (low < high).any():
             middle = (low + high + 1) // 2
             at = link_at(instance, self.station, self.user, self._rate, middle)
@@ -99,8 +108,8 @@ class Statement:
         return np.repeat(np.cumsum(self.slots - 1), self.slots) - (np.cumsum(ending) - ending)
 
     def _cells(self, links: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """Each of the links at each load of its station, a batch at a time."""
+        """Each of the links in each slot of its station, a batch at a time."""
         batches = self.slots[self.station[links]].sum() // _CELLS_AT_ONCE + 1
         for batch in np.array_split(links, batches):
             link, load = runs(self.slots[self.station[batch]])
-            yield batch[link], load
+            yield batch[link], self.first_slot[self.station[batch]][link] + load

@@ -8,8 +8,8 @@ import numpy as np
 from eea_bench.model.network.instance import Instance
 from eea_bench.model.problem.judge import Verdict
 from eea_bench.model.problem.objectives import OPTIMALITY_GAP, ObjectiveLike, as_objective
-from eea_bench.proof.checker import BadProof
 from eea_bench.proof.claims import bound_shown
+from eea_bench.proof.entries import BadProof
 from eea_bench.proof.proof import Proof
 
 # A bound is confirmed if the checker's own lies no further above it than rounding explains.
@@ -81,8 +81,13 @@ def proof_fault(
 def checking_cost_s(proof: Proof, instance: Instance) -> float:
     """A rough estimate. It grows with the vectors and with the square of a station's links."""
     degree = np.bincount(instance.links.listed.station).astype(float)
-    cells, passes = degree @ degree, proof.multipliers.size / max((proof.user_tree >= 0).sum(), 1)
-    # Below the root of an ordinary tree, most loads have been eliminated.
-    passes = passes if proof.tree_is_region.any() else 2 + passes / 4
-    priced_s = cells * (_S_PER_CELL_BUILT + passes * _S_PER_CELL_PRICED)
-    return float(priced_s + proof.node_vectors.sum() * _S_PER_VECTOR)
+    users = max((proof.user_tree >= 0).sum(), 1)
+    passes, vectors = proof.multipliers.size / users, proof.node_vectors.sum()
+    if proof.region_multipliers.size:
+        vectors = passes * proof.tree_cutoff.size  # Leaves in batches cost no calls of their own.
+    if proof.region_multipliers.size or not proof.tree_is_region.any():
+        passes /= 4  # Below the root of an ordinary tree, most loads have been eliminated.
+    knots_share = proof.tolls.size / proof.blends.size if proof.blends.size else 1
+    passes += knots_share * proof.region_multipliers.size / users / 2
+    cell_s = _S_PER_CELL_BUILT + passes * _S_PER_CELL_PRICED
+    return float(degree @ degree * cell_s + vectors * _S_PER_VECTOR)

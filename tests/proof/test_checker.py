@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 import eea_bench
 from eea_bench import Scenario, generate
 from eea_bench.model.problem.objectives import as_objective
-from eea_bench.proof import checker
-from eea_bench.proof.pricing import Pricing
+from eea_bench.proof.pricing import OrdinaryPricing
 from eea_bench.proof.proof import read_proof
 from eea_bench.proof.statement import Statement
+from eea_bench.proof.table import Table
+from eea_bench.proof.tree import Tree
 from eea_bench.proof.verdict import check_proof, proof_fault
 from tests.networks import problem_of, proof_of, shipped
 from tests.oracle import Enumeration
@@ -141,8 +142,8 @@ def test_a_cutoff_a_hair_under_the_bound_leaves_each_station_its_best_load():
     for _ in range(100):
         instance = eea_bench.Instance.from_rates(rng.random((2, 3)))
         statement = Statement(instance, [(1.0, as_objective("sum-rate"))])
-        pricing, multiplier = Pricing(statement, statement.free, None), rng.random(3)
-        tree, every = checker._Tree(pricing, statement.constant, -np.inf, False), np.ones(8, bool)
+        table, multiplier, every = Table(statement, statement.free), rng.random(3), np.ones(8, bool)
+        tree = Tree(table, OrdinaryPricing(table), statement.constant, every, -np.inf)
         bound, _ = tree.apply(every, multiplier)
         left = replace(tree, cutoff=np.nextafter(bound, 0)).apply(every, multiplier)[1]
         assert left[:4].sum() == left[4:].sum() == 1

@@ -48,7 +48,7 @@ def test_a_stored_proof_of_version_1_still_convinces(cli):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 3}, "later than this release"),
+        ({"version": 4}, "later than this release"),
         ({"format": "other"}, "format"),
         ({"multipliers": np.zeros((2, 2))}, "multipliers: expected a vector"),
         ({"node_load": np.zeros(1)}, "node_load: expected"),

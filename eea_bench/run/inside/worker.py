@@ -88,7 +88,7 @@ class _Worker:
     def _send(self, message: Any) -> None:
         if os.getpid() == self._pid:  # A solver's forked children share the pipe.
             with self._sending:
-                self._replies.write(pickle.dumps(message, protocol=5))
+                pickle.dump(message, self._replies, protocol=5)  # It copies no large array.
                 self._replies.flush()
 
     def _take(self, code: Code) -> None:
