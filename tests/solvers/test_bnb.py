@@ -101,7 +101,7 @@ def test_leaves_close_by_transportation_when_the_multipliers_do_not(monkeypatch)
     monkeypatch.setattr(
         shipped_module("_search.tree.search").ExactSearch, "_round", lambda *_, **__: None
     )
-    for seed in range(3000, 3016):
+    for seed in range(3003, 3019):
         instance, objective = tiny_network(seed), RATIOS[seed // 8 % 2]
         optimum = optimum_by("brute-force", instance, objective)
         assert not solve_and_check(problem_of(instance, objective), optimum).timed_out

@@ -34,25 +34,30 @@ def problems():
     return classic + general
 
 
+@pytest.fixture(scope="module")
+def pool():
+    with closing(Pool()) as pool:
+        yield pool
+
+
 @pytest.mark.parametrize("name", CATALOGUE.solvers)
-def test_a_solver_conforms(name, problems):
+def test_a_solver_conforms(name, problems, pool):
     """It answers or declines, repeats from its seed, and claims nothing false."""
     (chosen,) = CATALOGUE.choose(name)
     assert chosen.description
     answered = 0
-    with closing(Pool()) as pool:
-        for case in problems:
-            job = make_job(case.instance, chosen, Settings(objective=case.objective))
-            record = pool.run(job).record
-            assert record.status not in ("error", "time-limit"), (case, record.message)
-            if record.assignment is None:
-                assert record.message, case
-                assert record.status == "skipped" or case.optimum is None, case
-                continue
-            answered += 1
-            require_true(record, case, name)
-            if answered % 4 == 1:
-                assert pool.run(job).record.assignment == record.assignment, case
+    for case in problems:
+        job = make_job(case.instance, chosen, Settings(objective=case.objective))
+        record = pool.run(job).record
+        assert record.status not in ("error", "time-limit"), (case, record.message)
+        if record.assignment is None:
+            assert record.message, case
+            assert record.status == "skipped" or case.optimum is None, case
+            continue
+        answered += 1
+        require_true(record, case, name)
+        if answered % 4 == 1:
+            assert pool.run(job).record.assignment == record.assignment, case
     assert answered or chosen.solver.unavailable
 
 

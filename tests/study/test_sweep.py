@@ -6,10 +6,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import eea_bench
+from eea_bench.registry.catalogue import Catalogue
 from eea_bench.report.load.grid import Axis
 from eea_bench.report.paper.readings import READINGS
 from eea_bench.run.campaign import Execution
 from eea_bench.study.paper import paper_study, reproduce
+from tests.networks import shipped
 from tests.report.folders import read_csv, tables_in
 
 STUDY = """drops = 2
@@ -95,12 +97,23 @@ def test_the_full_study_has_a_hundred_drops_and_the_quick_one_another_folder():
     assert full.drops >= 100 and quick.name != full.name and quick.solvers == full.solvers
 
 
-def test_the_paper_in_miniature(tmp_path, cli, figures, caplog):
+@pytest.mark.parametrize("reading", READINGS)
+def test_a_reading_runs_under_its_label(reading):
+    (chosen,) = Catalogue().choose(reading)
+    problem = eea_bench.Problem(instance=eea_bench.generate(eea_bench.Scenario(cells=1)))
+    solution = shipped("eea")(problem, **{**chosen.arguments, "max_outer": 2})
+    assert chosen.label == reading and problem.value(solution.assignment) > 0
+
+
+def test_the_paper_in_miniature(tmp_path, cli, figures, caplog, monkeypatch):
+    for reading in list(READINGS)[3:]:  # Each would take most of a second.
+        monkeypatch.delitem(READINGS, reading)
     study = paper_study(quick=True)
     study = replace(
         study,
         drops=2,
         scenario={"cells": 1, "picos": 2, "users": 6},
+        x=Axis("pico_dbm", (20.0, 30.0, 45.0)),
         series=Axis("antennas", (100,)),
         solvers=("brute-force", *study.solvers[1:]),
     )
