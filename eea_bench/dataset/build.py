@@ -158,11 +158,18 @@ def make_dataset(
 
 
 def _in_order(jobs: Iterable[Job], executor: Executor) -> Iterator[tuple[Job, Record]]:
+    """Jobs are made and collected in bursts.
+
+    One at a time, each would be made just when the executor's thread needs the interpreter to hand
+    a worker its next, and the worker would wait.
+    """
     under_way: deque[tuple[Job, Future[Outcome]]] = deque()
 
     def finished(most_left: int) -> Iterator[tuple[Job, Record]]:
-        while len(under_way) > most_left or (under_way and under_way[0][1].done()):
-            if wait([under_way[0][1]], timeout=1.0).done:  # On Windows, Ctrl-C ends no wait.
+        while len(under_way) > most_left:
+            # Briefly, so that progress shows; and on Windows, Ctrl-C ends no wait.
+            wait([under_way[0][1], under_way[-most_left - 1][1]], timeout=0.5)
+            while under_way and under_way[0][1].done():
                 job, future = under_way.popleft()
                 yield job, future.result().record
 
@@ -170,7 +177,8 @@ def _in_order(jobs: Iterable[Job], executor: Executor) -> Iterator[tuple[Job, Re
         under_way.append((job, executor.submit(job)))
         gains = job.instance.station_count * job.instance.user_count
         ahead = min(_MOST_GAINS_AHEAD // gains, _MOST_AHEAD) * executor.capacity()
-        yield from finished(executor.capacity() + ahead)
+        if len(under_way) > executor.capacity() + ahead:
+            yield from finished(executor.capacity() + ahead // 2)
     yield from finished(0)
 
 

@@ -146,9 +146,15 @@ def _write(
             with member(name) as file:
                 np.lib.format.write_array_header_1_0(file, header)
                 for block in blocks(name):
-                    padded = np.full((len(block), *shape), column.padding, dtype)
-                    padded[tuple(map(slice, block.shape))] = block
-                    file.write(padded.tobytes())
+                    file.write(_padded(block, shape, dtype, column.padding).tobytes())
+
+
+def _padded(block: NDArray[Any], shape: tuple[int, ...], dtype: Any, padding: Any) -> NDArray[Any]:
+    if block.shape[1:] == shape and block.dtype == dtype:
+        return block
+    padded = np.full((len(block), *shape), padding, dtype)
+    padded[tuple(map(slice, block.shape))] = block
+    return padded
 
 
 @contextmanager

@@ -11,11 +11,14 @@ from numpy.typing import ArrayLike
 from eea_bench.model.arrays import Floats
 from eea_bench.model.network.station import RADIO_FIELDS, Station
 
+_BLOCK_NUMBERS = 1 << 17
+
 
 def version_1_digest(stations: Sequence[Station], threshold_db: Floats, gain_db: Floats) -> str:
     """Stored results, proofs and seeds depend on these very bytes."""
     table = [[s.tier == "pico", *(getattr(s, name) for name in RADIO_FIELDS)] for s in stations]
-    return _digest(f"{len(stations)}x{threshold_db.size}", (table, threshold_db, *gain_db))
+    blocks = np.array_split(gain_db, gain_db.size // _BLOCK_NUMBERS + 1)
+    return _digest(f"{len(stations)}x{threshold_db.size}", (table, threshold_db, *blocks))
 
 
 def general_digest(

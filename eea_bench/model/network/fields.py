@@ -27,7 +27,9 @@ def numbers(name: str, values: object) -> Floats:
 def _require_range(
     name: str, values: Floats, low: float, high: float, unit: str = " dB", advice: str = ""
 ) -> None:
-    bad = ~(((values >= low) & (values <= high)) | np.isneginf(values) & bool(unit))
+    if not values.size or (low <= values.min() and values.max() <= high):
+        return
+    bad = ~(((values >= low) & (values <= high)) | (values == -np.inf) & bool(unit))
     if bad.any():
         index = np.unravel_index(bad.argmax(), bad.shape)
         place = "".join(f"[{each}]" for each in index)
@@ -73,13 +75,13 @@ def thresholds(values: object, users: int) -> Floats:
     name = "sinr_threshold_db"
     threshold_db = _for_each_user(name, values, users, -np.inf)
     _require_range(name, threshold_db, -MAX_THRESHOLD_DB, MAX_THRESHOLD_DB)
-    return sealed(np.broadcast_to(threshold_db, (users,)))
+    return sealed(np.full(users, threshold_db))
 
 
 def min_rates(values: object, users: int) -> Floats:
     min_rate = _for_each_user("min_rate", values, users, 0.0)
     _require_range("min_rate", min_rate, 0, MAX_RATE, "")
-    return sealed(np.broadcast_to(min_rate, (users,)))
+    return sealed(np.full(users, min_rate))
 
 
 def _for_each_user(name: str, values: object, users: int, absent: float) -> Floats:

@@ -19,8 +19,8 @@ from eea_bench.model.network.links import Links
 from eea_bench.model.network.matrices import link_fields, stations_and_levels, stations_and_rates
 from eea_bench.model.network.outage import describe_account, plan_outage
 from eea_bench.model.network.sparse import SparseLinks
-from eea_bench.model.network.station import RADIO_FIELDS, TIERS, Station
-from eea_bench.model.network.station_arrays import StationArrays
+from eea_bench.model.network.station import RADIO_FIELDS, Station
+from eea_bench.model.network.station_arrays import StationArrays, shared_arrays
 from eea_bench.model.version import __version__
 
 logger = logging.getLogger(__name__)
@@ -216,18 +216,14 @@ class Instance:
     @cached_property
     def format_version(self) -> int:
         """1 for the paper's model with nothing added, and otherwise 2."""
-        plain_stations = all(
-            each.tier in TIERS
-            and each == Station(each.tier, *(getattr(each, name) for name in RADIO_FIELDS))
-            for each in set(self.stations)
-        )
+        plain_stations = self.station_arrays.are_the_papers
         plain_rules = self.min_rate is None and self.sharing == "equal" and not self.allow_unserved
         return 1 if self.gain_db is not None and plain_stations and plain_rules else 2
 
     @cached_property
     def station_arrays(self) -> StationArrays:
         """The stations' powers and quotas, as arrays."""
-        return StationArrays(self.stations, self.user_count)
+        return shared_arrays(self.stations, self.user_count)
 
     @cached_property
     def links(self) -> Links:
@@ -240,10 +236,10 @@ class Instance:
         else:
             per_nat = radio.rate_per_nat(self.stations, settings)
             if self.sparse:
-                sinr = sealed(radio.sparse_sinr(self.stations, settings, self.sparse))
+                sinr = sealed(radio.sparse_sinr(settings, self.sparse))
                 per_nat = per_nat[self.sparse.station]
             else:
-                sinr = sealed(radio.dense_sinr(self.stations, settings, given.gain_db))
+                sinr = sealed(radio.dense_sinr(settings, given.gain_db))
                 per_nat = per_nat[:, None]
             rate, heard = sealed(np.log1p(sinr) * per_nat), np.isfinite(given.gain_db)
         return Links(
@@ -338,6 +334,8 @@ def apply_outage_policy(instance: Instance, policy: str) -> Instance:
         sinr_threshold_db=np.where(plan.lifted, -np.inf, instance.sinr_threshold_db),
         origin={**instance.origin, "outage": plan.account},
     )
+    if not plan.lifted.any():
+        marked._settle("links", instance.links)
     return marked if plan.kept.all() else with_users(marked, plan.kept)
 
 

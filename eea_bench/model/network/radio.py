@@ -6,11 +6,11 @@ import numpy as np
 
 from eea_bench.model.arrays import Floats, Ints
 from eea_bench.model.network.sparse import SparseLinks
-from eea_bench.model.network.station import Station, watts
+from eea_bench.model.network.station import Station
 from eea_bench.model.network.station_arrays import StationArrays
 
 
-def dense_sinr(stations: Sequence[Station], settings: StationArrays, gain_db: Floats) -> Floats:
+def dense_sinr(settings: StationArrays, gain_db: Floats) -> Floats:
     received = np.power(10.0, gain_db / 10)
     received *= settings.transmit_w[:, None]
     if settings.band.any():
@@ -19,21 +19,20 @@ def dense_sinr(stations: Sequence[Station], settings: StationArrays, gain_db: Fl
             disturbance[settings.band == band] = _interference(received[settings.band == band])
     else:
         disturbance = _interference(received)
-    disturbance += _noise_w(settings)[:, None]
-    received *= np.array([station.array_gain for station in stations])[:, None]
+    disturbance += settings.noise_w[:, None]
+    received *= settings.array_gain[:, None]
     return np.divide(received, disturbance, out=received)
 
 
-def sparse_sinr(stations: Sequence[Station], settings: StationArrays, links: SparseLinks) -> Floats:
+def sparse_sinr(settings: StationArrays, links: SparseLinks) -> Floats:
     """For each link listed, what `dense_sinr` gives on the whole matrix."""
     assert links.gain_db is not None
     received = np.power(10.0, links.gain_db / 10) * settings.transmit_w[links.station]
     listener = settings.band[links.station] * links.users + links.user
-    disturbance = _listed_interference(received, listener) + _noise_w(settings)[links.station]
+    disturbance = _listed_interference(received, listener) + settings.noise_w[links.station]
     if links.other_interference_dbm is not None:
         disturbance += np.power(10.0, (links.other_interference_dbm.ravel()[listener] - 30) / 10)
-    array_gain = np.array([station.array_gain for station in stations])
-    return received * array_gain[links.station] / disturbance
+    return received * settings.array_gain[links.station] / disturbance
 
 
 def rate_per_nat(stations: Sequence[Station], settings: StationArrays) -> Floats:
@@ -42,10 +41,6 @@ def rate_per_nat(stations: Sequence[Station], settings: StationArrays) -> Floats
     if stations[0].bandwidth_hz is None:
         return per_nat
     return per_nat * settings.given("bandwidth_hz") / 1e6
-
-
-def _noise_w(settings: StationArrays) -> Floats:
-    return np.array([watts(each) for each in settings.given("noise_dbm").tolist()])
 
 
 def _interference(received: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from eea_bench.model.arrays import Bools, Floats, Ints
 from eea_bench.model.errors import InputError
 from eea_bench.model.network.sparse import SparseLinks
-from eea_bench.model.network.station import Station, watts
+from eea_bench.model.network.station import Station
 from eea_bench.model.network.station_arrays import StationArrays
 
 MOST_LINKS = 30_000_000
@@ -40,8 +40,8 @@ class _Sieve:
     def __init__(self, stations: Sequence[Station], threshold: Floats) -> None:
         settings = StationArrays(stations, threshold.size)
         self._band, self._transmit_w = settings.band, settings.transmit_w
-        self._noise_w = np.array([watts(each) for each in settings.given("noise_dbm").tolist()])
-        self._array_gain = np.array([each.array_gain for each in stations])
+        self._noise_w = settings.noise_w
+        self._array_gain = settings.array_gain
         self._threshold = threshold
         self._total_w = np.zeros((self._band.max() + 1, threshold.size))
         self._other_w = np.zeros_like(self._total_w)
