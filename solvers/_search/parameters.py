@@ -61,14 +61,35 @@ class RegionParameters:
     """A region has so many stations with many links, if there is time for so many nodes in it."""
     growth: float = 0.25
     """Its size grows with this power of the nodes: a border costs more than an unfinished tree."""
-    ambition: float = 0.8
-    """The share of its gap that a region aims to close. Aiming lower eliminates more loads."""
-    pace: float = 2.3
-    """How much larger the multipliers' steps are in a region."""
-    interest_power: float = 1.5
-    leverage_power: float = 2
-    """Both favour the region that a station mainly serves: at a rim, branching gains little."""
-    tree: TreeParameters = TreeParameters(root_precision=0.001, iterations=8, precision=0.03)
+    spacing: float = 1.12
+    smooth: float = 1
+    knot_tolerance: float = 0.15
+    step: float = 0.15
+    step_floor: float = 0.125
+    eagerness: float = 1.3
+    foresight: float = 1.25
+    memory: float = 0.99
+    depth: float = 3.0
+    rise: float = 1.8
+    fall: float = 0.6
+    lp: float = 0.0
+    ripe: int = 3
+    window: float = 6.0
+    drift: float = 1.0
+    batch: int = 16
+    steps: int = 30
+    poll_steps: int = 6
+    last_steps: int = 16
+    toll_step: float = 0.1
+    bonus_step: float = 0.05
+    rare_mix: float = 0.1
+    heat: float = 0.12
+    last_pace: float = 0.2
+    cooling: float = 1.5
+    tree_growth: float = 1.04
+    late: float = 0.5
+    late_growth: float = 1.0
+    share: float = 0.3
 
 
 @dataclass(frozen=True)

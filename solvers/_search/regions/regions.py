@@ -3,120 +3,94 @@
 In one tree the gaps of distant regions multiply the nodes; here they add.
 """
 
+import heapq
 import math
-from collections import deque
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from ..._links import Floats, Ints
-from ..bound.bundle import PATTERNS
-from ..bound.node import Node
-from ..bound.relaxation import Relaxation
 from ..context import Context
-from ..graph import Graph, owners, possible_loads, spans
-from ..tree.search import ExactSearch
-from ..tree.tree import Tree
+from ..graph import Graph
 from .clustering import user_regions
-from .tolls import Tariff, set_tariff
-
-
-@dataclass
-class Region:
-    users: Ints
-    stations: Ints
-    cutoff: float
-    tree: Tree
-    rounding: float
-
-    def step(self) -> bool:
-        """Branch once, and say whether more can be gained: not if the best node mixes no loads."""
-        with self.tree.taken() as node:
-            if node is None:
-                return False
-            if split := self.tree.guided_split(node):
-                self.tree.branch(node, split)
-            else:
-                self.tree.put(node)
-        attained = split is None and node.bound >= self.tree.bound
-        return not (attained or self.tree.closed or self.tree.full)
+from .knots import choose_knots
+from .region import Region
+from .survey import Survey
+from .tariff import Tariff
 
 
 @dataclass
 class Regions:
     regions: list[Region]
     tariff: Tariff
-    cancellation: float
+    context: Context
+    heat: float
 
     @property
     def bound(self) -> float:
-        trees = sum(region.tree.bound + region.rounding for region in self.regions)
-        return self.tariff.stations_value + trees + self.cancellation
+        return math.fsum(region.bound for region in self.regions) + self.tariff.rounding
 
-    def grow(self, context: Context, in_time: Callable[[], bool]) -> None:
-        """Take turns, since each tree gains about the same for each doubling of its size."""
-        turns = deque(region for region in self.regions if not region.tree.closed)
+    @property
+    def size_bytes(self) -> int:
+        return sum(region.size_bytes for region in self.regions)
+
+    def agree(self, spent: Callable[[], float]) -> None:
+        """Move tolls and bonuses while the trees are small, until `spent` reaches 1."""
+        rules, size = self.context.parameters.regions, 1.0
+        while True:
+            done = spent()
+            is_last = done >= 1
+            pace = min(1.0, rules.last_pace + (1 - done) * rules.cooling)
+            drift = math.inf if is_last else rules.drift * self.heat
+
+            def poll(index: int) -> tuple[np.ndarray, np.ndarray]:
+                region = self.regions[index]
+                region.charge(self.tariff.toll, bonuses[index])
+                steps = rules.last_steps if is_last else rules.poll_steps
+                return region.poll(self.heat, 0 if is_last else int(size), drift, steps)
+
+            bonuses = self.tariff.bonuses
+            polls = self.context.each(poll, range(len(self.regions)))
+            if is_last:
+                return
+            self.tariff.adjust(polls, pace)
+            size *= 1 + (rules.tree_growth - 1) * (rules.late_growth if done > rules.late else 1)
+
+    def grow(self, go_on: Callable[[], bool]) -> None:
+        """The region whose bound has lately fallen most for its work goes next."""
+        waiting, lock = [(-math.inf, index) for index in range(len(self.regions))], threading.Lock()
+        past = [[(region.work, region.bound)] for region in self.regions]
 
         def take_turn() -> bool:
-            try:
-                region = turns.popleft()
-            except IndexError:
-                return False
-            if region.step():
-                turns.append(region)
-            return in_time()
+            with lock:
+                if not waiting:
+                    return False
+                index = heapq.heappop(waiting)[1]
+            region, marks = self.regions[index], past[index]
+            if region.grow():
+                marks.append((region.work, region.bound))
+                work, bound = marks[len(marks) // 2 - 1]
+                rate = (bound - region.bound + self.heat / 10) / (region.work - work)
+                with lock:
+                    heapq.heappush(waiting, (-rate, index))
+            return go_on()
 
-        context.repeat(take_turn)
-        for region in self.regions:
-            region.tree.retire()
+        self.context.repeat(take_turn)
 
 
-def divide(search: ExactSearch, count: int, in_time: Callable[[], bool]) -> Regions | None:
-    """The regions of a search whose root is solved, or None if time runs out first."""
-    graph, root, context = search.graph, search.root, search.context
-    parameters, possible = context.parameters.regions, possible_loads(graph)
-    region_of, interest = _allot(graph, search, count)
-    tariff = set_tariff(graph, root.multiplier, region_of, interest, in_time)
-    if tariff is None:
+def divide(
+    graph: Graph, survey: Survey, count: int, context: Context, in_time: Callable[[], bool]
+) -> Regions | None:
+    """None if time runs out first."""
+    rules = context.parameters.regions
+    knots = choose_knots(graph, survey.multiplier, rules.spacing, rules.knot_tolerance * survey.gap, in_time)
+    if knots is None:
         return None
-    aim_per_user = parameters.ambition * (root.bound - search.cutoff()) / region_of.size
-
-    def begin(number: int) -> Region:
-        own_interest = interest[number]
-        own, stations, users = tariff.region_graph(graph, number, region_of)
-        start = root.multiplier[users]
-        node = Node(possible[spans(graph.first_slot, stations)], start, math.inf)
-        relaxation = Relaxation(own, search.scale[users], context, parameters.pace)
-        node.note(start, relaxation.bound_at(node, start))
-        cutoff, rules = node.bound - aim_per_user * users.size, parameters.tree
-        relaxation.solve(node, cutoff, rules.root_precision, rules.root_iterations)
-        leverage = search.leverage[stations] * own_interest[stations] ** parameters.leverage_power
-        goal = partial(float, cutoff)
-        tree = Tree(relaxation, node, leverage + 1e-9, goal, context, rules, 1 / len(interest))
-        return Region(users, stations, cutoff, tree, tariff.rounding(number, stations, users.size))
-
-    cancellation = tariff.cancellation(most_trees=context.problem.instance.station_count)
-    return Regions(context.each(begin, range(len(interest))), tariff, cancellation)
-
-
-def _allot(graph: Graph, search: ExactSearch, count: int) -> tuple[Ints, Floats]:
-    """A region for each user, and each region's share of the interest in each station."""
-    cover, stake = _cover(graph, search.root), np.abs(search.root.multiplier)
-    stake = np.minimum(stake, np.quantile(stake, 0.9)) + 1e-6 * search.scale
-    region_of = user_regions(graph, cover, stake, count)
-    interest = np.zeros((region_of.max() + 1, graph.stations))
-    place = region_of[graph.link_user], owners(graph.start)
-    np.add.at(interest, place, (cover + 0.01) * stake[graph.link_user])
-    interest = (interest / interest.max(axis=0)) ** search.context.parameters.regions.interest_power
-    return region_of, interest / interest.sum(axis=0)
-
-
-def _cover(graph: Graph, node: Node) -> Floats:
-    """How much of each link the node's mixes take."""
-    assert node.mixes is not None
-    mix = np.zeros((graph.stations, PATTERNS))
-    mix.ravel()[node.mixes.place] = node.mixes.mix
-    member = node.mixes.member[:, None] >> np.arange(PATTERNS, dtype=np.uint16) & 1
-    return (mix[owners(graph.start)] * member).sum(axis=1)
+    stake = np.abs(survey.multiplier)
+    stake = np.minimum(stake, np.quantile(stake, 0.9)) + 1e-6 * survey.usual
+    link_region = user_regions(graph, survey.cover, stake, count)[graph.link_user]
+    order = np.argsort(link_region, kind="stable")
+    shares = sorted(np.split(order, np.cumsum(np.bincount(link_region))[:-1]), key=len)
+    regions = [Region(graph, knots, survey, links, rules) for links in shares]
+    return Regions(regions, Tariff(graph, knots, regions, rules), context, rules.heat * survey.gap)

@@ -1,0 +1,186 @@
+"""One region's tree, of which only the leaves and the order of the splits are kept."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._links import Floats, Ints
+from ..graph import Graph, owners
+from ..parameters import RegionParameters
+from .descent import Pace, new_desk
+from .knots import Knots
+from .lanes import LANES
+from .leaves import BARRED, MOST_UNITS, NO_SPLIT, Leaves, Poll, visit
+from .patch import GROUP, cut_patch, set_prices
+from .survey import Survey
+
+# A multiplier may grow to so many times its first size.
+_RANGE = 64
+
+
+class Region:
+    def __init__(
+        self, graph: Graph, knots: Knots, survey: Survey, links: Ints, rules: RegionParameters
+    ) -> None:
+        self._scale, self._rules = survey.scale, rules
+        self.patch, self.stations, self.users = cut_patch(graph, knots, links, self._scale)
+        patch = self.patch
+        self._first_knot = GROUP * patch.first_group
+        self._home = owners(self._first_knot)
+        self.is_real = np.diff(patch.knot, prepend=-1) > 0
+        """For each knot of the patch, whether it is more than padding."""
+        self.knots = patch.knot[self.is_real]
+        self._share = graph.slot_share[knots.slot[patch.knot]]
+        link_station = np.searchsorted(graph.start, links, side="right") - 1
+        stake = np.bincount(np.searchsorted(self.stations, link_station), survey.stake[links])
+        self.stake: Floats = stake[self._home[self.is_real]]
+        """For each of `knots`, how much the region cares for its station's load."""
+
+        least_size = rules.step_floor * survey.usual[self.users] / self._scale
+        self._pace = Pace(
+            rules.step,
+            least_size.astype(np.float32),
+            (rules.eagerness / rules.step * self._scale / stake).astype(np.float32),
+            rules.foresight,
+            rules.memory,
+            rules.depth,
+            rules.rise,
+            rules.fall,
+        )
+        multiplier = survey.multiplier[self.users] / self._scale
+        size = np.abs(multiplier) + survey.usual[self.users] / self._scale
+        unit = np.exp2(np.ceil(np.log2(_RANGE * size / MOST_UNITS)))
+        self._desk = new_desk(patch, self.users.size)
+        self._poll = Poll(np.zeros(patch.knot.size), np.zeros(patch.knot.size), np.zeros(1))
+        self._leaves = Leaves(
+            np.rint(multiplier / unit).astype(np.int16)[None],
+            np.where(self.is_real, 0, BARRED).astype(np.int8)[None],
+            np.array([math.inf]),
+            np.array([NO_SPLIT]),
+            np.zeros(1),
+            unit.astype(np.float32),
+            np.ones(patch.knot.size, dtype=np.float32),
+        )
+        self._leaves.split_weight[:] = (stake / survey.station_stake[self.stations])[self._home] ** rules.lp
+        self._splits: list[tuple[int, int]] = []
+        """The leaf split and the knot after which. Split i makes leaf i + 1 its second child."""
+        self._last_visit = np.zeros(1, dtype=np.int64)
+        self._born = np.zeros(1, dtype=np.int64)
+        self._round = 0
+        self.work = 0
+
+    @property
+    def size(self) -> int:
+        return len(self._splits) + 1
+
+    @property
+    def size_bytes(self) -> int:
+        return self.size * (self._leaves.multiplier[0].nbytes + self._leaves.leaning[0].nbytes)
+
+    @property
+    def bound(self) -> float:
+        return float(self._leaves.bound[: self.size].max()) * self._scale
+
+    @property
+    def unit(self) -> Floats:
+        return self._leaves.unit.astype(np.float64) * self._scale
+
+    def charge(self, toll: Floats, bonus: Floats) -> None:
+        """Take tolls for all knots of the graph, and bonuses for its own. This voids its bound."""
+        bonus = bonus[np.cumsum(self.is_real) - 1] / self._scale
+        set_prices(self.patch, self._share, toll[self.patch.knot] / self._scale, bonus)
+
+    def surplus(self) -> Floats:
+        """For each of `knots`, what the users make there at the first leaf's multipliers."""
+        patch, multiplier = self.patch, self._leaves.multiplier[0] * self._leaves.unit
+        profit = np.maximum(patch.table - multiplier[patch.cell_user, None], 0, dtype=np.float64)
+        return np.add.reduceat(profit, patch.first_cell[:-1]).ravel()[self.is_real] * self._scale
+
+    def poll(self, heat: float, size: int, drift: float, steps: int) -> tuple[Floats, Floats]:
+        """Grow towards `size` leaves, and visit those that matter under new tolls and bonuses.
+
+        Returns, for each of `knots`, its part in the highest leaves' mixes, and the users who come.
+        """
+        rules = self._rules
+        self._round += 1
+        bound, visited = self._leaves.bound[: self.size], self._last_visit[: self.size]
+        ripe = (visited == self._round - 1) & (self._born[: self.size] <= self._round - rules.ripe)
+        self._split(self._highest(ripe, size - self.size))
+        bound, visited = self._leaves.bound[: self.size], self._last_visit[: self.size]
+        hope = bound + drift / self._scale * np.sqrt(self._round - visited)
+        count = int((hope >= hope.max() - rules.window * heat / self._scale).sum()) if drift < math.inf else self.size
+        chosen = np.sort(np.argsort(-hope)[: -(-count // LANES) * LANES])
+        self._last_visit[chosen] = self._round
+        self._poll.mix[:] = self._poll.takers[:] = 0
+        self._visit(chosen, steps, heat / self._scale)
+        mix, takers = self._poll.mix, self._poll.takers
+        total = np.add.reduceat(mix, self._first_knot[:-1])[self._home]
+        return (mix / total)[self.is_real], (takers / mix)[self.is_real]
+
+    def grow(self) -> bool:
+        """Split the highest leaves, and say whether more can be gained."""
+        rules, leaves = self._rules, self._leaves
+        count = LANES // 2 * min(1 + self.size // (rules.batch * LANES), 8)
+        top = int(leaves.bound[: self.size].argmax())
+        if leaves.split[top] == NO_SPLIT:
+            before = leaves.bound[top]
+            self._visit(np.argsort(-leaves.bound[: self.size])[:LANES], 4 * rules.steps, 0.0)
+            return bool(leaves.bound[top] < before or leaves.split[top] != NO_SPLIT)
+        self._visit(self._split(self._highest(np.True_, count)), rules.steps, 0.0)
+        return True
+
+    def preorder(self) -> Iterator[tuple[int, int, int]]:
+        """For each node, the station and load of its split, or −1 for both and its leaf."""
+        later: list[list[int]] = [[] for _ in range(self.size)]
+        for index, (leaf, _) in enumerate(self._splits):
+            later[leaf].append(index)
+        station, load = self.stations[self._home].tolist(), self.patch.load.tolist()
+        pending = [0]
+        while pending:
+            for index in later[leaf := pending.pop()]:
+                knot = self._splits[index][1]
+                pending.append(index + 1)
+                yield station[knot], load[knot], -1
+            yield -1, -1, leaf
+
+    def multipliers(self, leaves: Ints) -> np.ndarray:
+        return self._leaves.multiplier[leaves]
+
+    def _visit(self, chosen: Ints, steps: int, heat: float) -> None:
+        visit(self.patch, self._leaves, self._desk, self._pace, self._poll, chosen, steps, heat)
+        self.work += -(-chosen.size // LANES) * (steps + 3) * self.patch.cell_user.size
+
+    def _highest(self, among: np.ndarray | np.bool_, count: int) -> Ints:
+        """Up to `count` leaves that can be split."""
+        able = np.flatnonzero(among & (self._leaves.split[: self.size] != NO_SPLIT))
+        if able.size <= count or count <= 0:
+            return able[: max(count, 0)]
+        return able[np.argpartition(-self._leaves.bound[able], count)[:count]]
+
+    def _split(self, parents: Ints) -> Ints:
+        """Returns the children, who start with their parents' multipliers and bounds."""
+        seconds = self.size + np.arange(parents.size)
+        self._make_room(self.size + parents.size)
+        leaves = self._leaves
+        for column in (*leaves[:5], self._last_visit):
+            column[seconds] = column[parents]
+        knots = leaves.split[parents].tolist()
+        for parent, second, knot in zip(parents.tolist(), seconds.tolist(), knots, strict=True):
+            first, end = self._first_knot[self._home[knot] :][:2].tolist()
+            leaves.leaning[parent, knot + 1 : end] = BARRED
+            leaves.leaning[second, first : knot + 1] = BARRED
+            self._splits.append((parent, knot))
+        children = np.concatenate([parents, seconds])
+        self._born[children] = self._round
+        return children
+
+    def _make_room(self, size: int) -> None:
+        def longer(column: np.ndarray) -> np.ndarray:
+            result = np.empty((2 * size, *column.shape[1:]), dtype=column.dtype)
+            result[: self.size] = column[: self.size]
+            return result
+
+        if size > self._leaves.bound.size:
+            self._leaves = Leaves(*map(longer, self._leaves[:5]), *self._leaves[5:])
+            self._last_visit, self._born = longer(self._last_visit), longer(self._born)
