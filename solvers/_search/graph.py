@@ -45,8 +45,6 @@ class Graph(NamedTuple):
     """How many of the station's links may be used at this load."""
     slot_excess: Ints
     """How far the load lies outside the station's limits."""
-    slot_toll: Floats
-    """Empty but in a region: see `regions/tolls.py`."""
     table: Floats
 
 
@@ -113,7 +111,6 @@ def build_graph(sheet: Sheet, unserved_value: float | None) -> Graph:
         option_most=sheet.link_most[option_link],
         option_link=option_link,
         slot_width=sheet.start[1:][owners(sheet.first_slot)] - ended,
-        slot_toll=np.zeros(0),
         **sheet._asdict(),
     )
 

@@ -72,7 +72,6 @@ class RegionParameters:
     depth: float = 3.0
     rise: float = 1.8
     fall: float = 0.6
-    lp: float = 0.0
     ripe: int = 3
     window: float = 6.0
     drift: float = 1.0
@@ -80,7 +79,7 @@ class RegionParameters:
     steps: int = 30
     poll_steps: int = 6
     last_steps: int = 16
-    toll_step: float = 0.1
+    toll_step: float = 0.07
     bonus_step: float = 0.05
     rare_mix: float = 0.1
     heat: float = 0.12
@@ -89,7 +88,7 @@ class RegionParameters:
     tree_growth: float = 1.04
     late: float = 0.5
     late_growth: float = 1.0
-    share: float = 0.3
+    share: float = 0.55
 
 
 @dataclass(frozen=True)

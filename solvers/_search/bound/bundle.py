@@ -108,8 +108,6 @@ def _measure(graph: Graph, bundle: Bundle, station: int, pattern: int) -> None:
         takers += member[i] >> pattern & 1
     slot, weight = graph.first_slot[station] + load, 0.0
     value = graph.slot_base[slot]
-    if graph.slot_toll.size:
-        value += (load - takers) * graph.slot_toll[slot]
     for link in bundle.taken[:takers]:
         tally(bundle.buckets, member[link], bundle.step[np.uint64(users[link])])
         weight += weights[link]

@@ -6,8 +6,7 @@ threshold t, with f_nk(L) a link's value and g_n(L) the station's own,
     V_n(L) ≤ g_n(L) + L t + Σ_k max(f_nk(L) − u_k − t, 0),
 
 with equality at the L-th largest f_nk(L) − u_k. One pass with a load's last threshold therefore
-bounds it closely, and only the contenders are solved exactly. In a region the thresholds are the
-tolls, and the right-hand side is V itself.
+bounds it closely, and only the contenders are solved exactly.
 """
 
 import numpy as np
@@ -54,7 +53,7 @@ def _solve_load(graph: Graph, prices: Prices, station: int, padded: int, load: i
     slot = graph.first_slot[station] + load
     profit = prices.profit[: _profits(graph, prices, station, padded, load)]
     threshold = prices.threshold[slot]
-    if load and not graph.slot_toll.size:
+    if load:
         threshold = exact_threshold(profit, prices.spare, graph.slot_width[slot], load, threshold)
     value = graph.slot_base[slot] + load * threshold + _surplus(profit, threshold)
     prices.threshold[slot], prices.load_value[slot] = threshold, value
@@ -110,8 +109,8 @@ def choose_load(
     """Find a load and its users within `slack` of the best, and bound V at every other load."""
     first, end = graph.first_slot[station], graph.first_slot[station + 1]
     is_open, low, high = allowed[first:end], 0, end - first - 1
-    is_tabled, is_region = station < graph.tabled, graph.slot_toll.size > 0
-    by_chords = high > _MANY_LINKS and not is_tabled and not is_region
+    is_tabled = station < graph.tabled
+    by_chords = high > _MANY_LINKS and not is_tabled
     while low < high and not is_open[low]:
         low += 1
     while low < high and not is_open[high]:
@@ -159,7 +158,7 @@ def choose_load(
     for i in range(taken.size):
         taken[i] = (prices.profit[i] > threshold) & (i < usable)
         load -= taken[i]
-    for i in range(0 if is_region else usable):
+    for i in range(usable):
         if load <= 0:
             break
         if prices.profit[i] == threshold:

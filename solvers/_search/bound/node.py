@@ -17,7 +17,7 @@ class Mixes:
     place: Ints
     load: Ints
     mix: Floats
-    threshold: Floats | None
+    threshold: Floats
 
 
 @dataclass(slots=True)
@@ -49,4 +49,4 @@ class Node:
         mixes = self.mixes
         arrays = [self.allowed, self.multiplier]
         arrays += [getattr(mixes, name) for name in Mixes.__slots__] if mixes else []
-        return sum(each.nbytes for each in arrays if each is not None) + 1500
+        return sum(each.nbytes for each in arrays) + 1500

@@ -43,7 +43,7 @@ def new_prices(graph: Graph) -> Prices:
     return Prices(
         load_value=np.zeros(slots),
         loss=np.zeros(slots),
-        threshold=graph.slot_toll.copy() if graph.slot_toll.size else np.zeros(slots),
+        threshold=np.zeros(slots),
         station_value=np.zeros(stations),
         load=np.zeros(stations, dtype=np.int64),
         taken=np.zeros(links, dtype=np.bool_),

@@ -24,12 +24,12 @@ class _Desk(threading.local):
 
 
 class Relaxation:
-    def __init__(self, graph: Graph, scale: Floats, context: Context, pace: float = 1.0) -> None:
-        """`scale` is, for each user, the size of multiplier to expect; `pace` scales the steps."""
+    def __init__(self, graph: Graph, scale: Floats, context: Context) -> None:
+        """`scale` is, for each user, the size of multiplier to expect."""
         self.graph, self._in_time, self._desk = graph, context.in_time, _Desk(graph)
         parameters = context.parameters.bound
         floor = parameters.limited_step_floor if bars_links(graph) else parameters.step_floor
-        self._step, self._least_size = parameters.step * pace, floor * scale
+        self._step, self._least_size = parameters.step, floor * scale
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
         degree = np.diff(graph.start)[: graph.stations]
         self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1
@@ -70,8 +70,7 @@ class Relaxation:
             node.allowed &= prices.loss < best - cutoff
             place = np.flatnonzero(bundle.mix > 0)
             load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
-            threshold = None if self.graph.slot_toll.size else prices.threshold.copy()
-            node.mixes = Mixes(bundle.member.copy(), place, load, mix, threshold)
+            node.mixes = Mixes(bundle.member.copy(), place, load, mix, prices.threshold.copy())
 
     def rounded(self) -> Ints:
         """A choice near this thread's last solution."""
@@ -101,8 +100,7 @@ class Relaxation:
             bundle.member[:] = mixes.member
             bundle.load.ravel()[mixes.place] = mixes.load
             bundle.mix.ravel()[mixes.place] = mixes.mix
-            if mixes.threshold is not None:
-                self._desk.prices.threshold[:] = mixes.threshold
+            self._desk.prices.threshold[:] = mixes.threshold
         # Multipliers differ a hundredfold between crowded and empty stations, and so must steps.
         bundle.pace[0] = node.pace
         bundle.step[:] = self._step * node.pace * (np.abs(node.multiplier) + self._least_size)

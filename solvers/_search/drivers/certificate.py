@@ -1,7 +1,5 @@
 """The trees of a search as the arrays of a proof file."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,33 +12,37 @@ from .schedule import Progress
 Proof = dict[str, NDArray[Any]]
 
 
+_TYPES = {
+    "tree_cutoff": np.float64,
+    "tree_is_region": np.bool_,
+    "node_station": np.int64,
+    "node_load": np.int64,
+    "node_vectors": np.int64,
+    "multipliers": np.float64,
+    "region_multipliers": np.int16,
+    "bonuses": np.float64,
+    "tolls": np.float64,
+    "blends": np.float64,
+}
+# A region closes no leaf, so that its bound is that of the highest.
+_NO_CUTOFF = -1e90
+
+
 class Certificate:
     def __init__(self, user_count: int) -> None:
-        self._user_tree = np.full(user_count, -1)
-        self._lists: defaultdict[str, list[Any]] = defaultdict(list)
-        self._tolls: dict[int, Floats] = {}
+        self._user_tree, self._user_unit = np.full(user_count, -1), np.zeros(user_count)
+        self._pieces: dict[str, list[Any]] = {name: [] for name in _TYPES}
+        self._tariffs: dict[int, tuple[Floats, Floats]] = {}
 
-    def add_tree(
-        self,
-        root: Account,
-        users: Ints,
-        stations: Ints,
-        cutoff: float,
-        bonuses: Sequence[Floats] = (),
-    ) -> None:
-        lists = self._lists
-        self._user_tree[users] = len(lists["tree_cutoff"])
-        lists["tree_cutoff"].append(cutoff)
-        lists["tree_is_region"].append(bool(bonuses))
-        lists["bonuses"] += bonuses
-        pending = [root]
+    def add_tree(self, root: Account, users: Ints, stations: Ints, cutoff: float) -> None:
+        nodes, pending = [], [root]
         while pending:
             account = pending.pop()
-            lists["node_station"].append(stations[account.station] if account.children else -1)
-            lists["node_load"].append(account.load)
-            lists["node_vectors"].append(len(account.multipliers))
-            lists["multipliers"] += account.multipliers
+            station = stations[account.station] if account.children else -1
+            nodes.append((station, account.load, len(account.multipliers)))
+            self._pieces["multipliers"] += account.multipliers
             pending += reversed(account.children)
+        self._add_nodes(users, cutoff, False, *np.array(nodes).T)
 
     def add(self, progress: Progress) -> None:
         part, search = progress.part, progress.search
@@ -48,29 +50,38 @@ class Certificate:
             cutoff = search.with_room(search.cutoff())
             self.add_tree(search.root.account, part.users, part.stations, cutoff)
             return
-        tariff, regions = progress.regions.tariff, progress.regions.regions
-        offsets = np.split(part.slot_offset, part.graph.first_slot[1 : part.graph.stations])
-        for station, toll, offset in zip(
-            part.stations.tolist(), tariff.tolls, offsets, strict=True
-        ):
-            self._tolls[station] = toll + offset
-        room = search.with_room(0.0) / (2 * len(regions))
-        for region, bonuses in zip(regions, tariff.bonuses, strict=True):
-            users, stations = part.users[region.users], part.stations[region.stations]
-            cutoff = region.cutoff + region.rounding + room
-            self.add_tree(region.tree.account, users, stations, cutoff, bonuses)
+        tariff = progress.regions.tariff
+        knots, blends = tariff.knots, np.zeros(part.graph.first_slot[-1])
+        blends[knots.between] = knots.blend
+        tolls = np.split(tariff.toll + part.slot_offset[knots.slot], knots.first[1:-1])
+        tariffs = zip(tolls, np.split(blends, part.graph.first_slot[1:-1]), strict=True)
+        self._tariffs.update(zip(part.stations.tolist(), tariffs, strict=True))
+        self._pieces["bonuses"] += tariff.bonuses
+        for region in progress.regions.regions:
+            users, (station, load, leaf) = part.users[region.users], region.preorder().T
+            is_leaf = leaf >= 0
+            station = np.where(is_leaf, -1, part.stations[station])
+            self._add_nodes(users, _NO_CUTOFF, True, station, load, is_leaf)
+            self._pieces["region_multipliers"].append(region.multipliers(leaf[is_leaf]).ravel())
+            self._user_unit[users] = region.unit
 
     def arrays(self, claim: str = "bound", level: float = 0.0) -> Proof:
-        lists = self._lists | {"tolls": [self._tolls[station] for station in sorted(self._tolls)]}
-        arrays: Proof = {
+        tariffs = [self._tariffs[station] for station in sorted(self._tariffs)]
+        pieces = self._pieces | {
+            "tolls": [tolls for tolls, _ in tariffs],
+            "blends": [blends for _, blends in tariffs],
+        }
+        return {
             "claim": np.array(claim),
             "level": np.array(float(level)),
             "user_tree": self._user_tree,
+            "user_unit": self._user_unit if tariffs else np.zeros(0),
+        } | {
+            name: np.concatenate([np.zeros(0, kind), *pieces[name]], dtype=kind)
+            for name, kind in _TYPES.items()
         }
-        for name in ("multipliers", "bonuses", "tolls"):
-            arrays[name] = np.concatenate([np.zeros(0), *lists[name]])
-        for name in ("node_station", "node_load", "node_vectors"):
-            arrays[name] = np.array(lists[name], dtype=np.int64)
-        arrays["tree_cutoff"] = np.array(lists["tree_cutoff"], dtype=np.float64)
-        arrays["tree_is_region"] = np.array(lists["tree_is_region"], dtype=np.bool_)
-        return arrays
+
+    def _add_nodes(self, users: Ints, cutoff: float, is_region: bool, *columns: Ints) -> None:
+        self._user_tree[users] = len(self._pieces["tree_cutoff"])
+        for name, piece in zip(_TYPES, ([cutoff], [is_region], *columns), strict=False):
+            self._pieces[name].append(piece)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..graph import Graph
 from ..parts import Part
 from ..regions.regions import Regions, divide
+from ..regions.survey import large_stations, survey_root
 from ..tree.search import ExactSearch
 
 # Regions price every load of every link, so their arrays grow with the square of a station's links.
@@ -32,9 +34,16 @@ class Progress:
         return min(self.search.bound, self._regions_bound)
 
     @property
+    def is_closed(self) -> bool:
+        return self.search.tree.closed or self._regions_bound <= self.search.cutoff()
+
+    @property
+    def can_grow(self) -> bool:
+        return self.search.tree.can_grow and not self.is_closed
+
+    @property
     def nodes(self) -> int:
-        regions = self.regions.regions if self.regions else []
-        return self.search.tree.nodes + sum(region.tree.nodes for region in regions)
+        return self.search.tree.nodes + (self.regions.nodes if self.regions else 0)
 
     @property
     def _regions_bound(self) -> float:
@@ -49,42 +58,40 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
     elapsed_s, parameters = context.problem.elapsed_s, context.parameters
     started_s = elapsed_s()
 
-    def in_time() -> bool:
+    def go_on(until_s: float) -> bool:
         report()
-        return elapsed_s() < until_s
+        return elapsed_s() < until_s and progress.can_grow
 
-    def grow_tree(until_s: float) -> None:
-        search.grow(lambda: in_time() and elapsed_s() < until_s)
+    trial_s = parameters.regions.trial_share * (until_s - started_s)
+    search.grow(lambda: go_on(started_s + trial_s))
+    if progress.regions is None and go_on(until_s) and _stalls(search) and suits(search.graph):
+        # A node of every region costs about as much as one node of the whole.
+        count = _region_count(search, max(search.tree.nodes, 1) / parameters.regions.trial_share)
+        if count > 1:
+            work = parameters.heuristic.work_per_second * min(until_s - started_s, 600)
+            search.incumbent.anneal(int(work / progress.part.users.size))
+            survey = survey_root(search.graph, search.root, search.scale, search.incumbent.value)
+            if regions := divide(search.graph, survey, count, context, lambda: go_on(until_s)):
+                from_s = elapsed_s()
+                span_s = parameters.regions.share * (until_s - from_s)
+                regions.agree(lambda: (elapsed_s() - from_s) / span_s if go_on(until_s) else 1)
+                progress.regions = regions
+                regions.grow(lambda: go_on(until_s))
+    search.grow(lambda: go_on(until_s))
 
-    grow_tree(started_s + parameters.regions.trial_share * (until_s - started_s))
-    # A node of every region costs about as much as one node of the whole.
-    count = _region_count(search, max(search.tree.nodes, 1) / parameters.regions.trial_share)
-    if count > 1 and progress.regions is None and _stalls(search) and in_time():
-        work = parameters.heuristic.work_per_second * min(until_s - started_s, 600)
-        search.incumbent.anneal(int(work / progress.part.users.size))
-        while count > 1 and in_time():
-            if regions := divide(search, count, in_time):
-                regions.grow(context, in_time)
-                if progress.regions is None or regions.bound < progress.regions.bound:
-                    progress.regions = regions
-            count //= 2
-    grow_tree(until_s)
 
-
-def _region_count(search: ExactSearch, nodes: float) -> int:
-    graph = search.graph
+def suits(graph: Graph) -> bool:
     degree = np.diff(graph.start)
     # Tolls are set for factors alone, and gaps are small where users may go unserved.
     is_plain = not graph.tabled and graph.stations == degree.size
-    if (
-        not is_plain
-        or degree @ degree > _MOST_LINK_LOADS
-        or degree.max() > _MOST_LINKS_OF_A_STATION
-    ):
-        return 1
-    rules, large_stations = search.context.parameters.regions, degree.sum() ** 2 / (degree @ degree)
+    return is_plain and degree.max() <= _MOST_LINKS_OF_A_STATION
+
+
+def _region_count(search: ExactSearch, nodes: float) -> int:
+    rules = search.context.parameters.regions
     size = rules.large_stations * (nodes / rules.usual_nodes) ** rules.growth
-    return int(large_stations / size + 0.2)  # Regions prove nothing, so doubt favours one tree.
+    # Regions prove nothing, so doubt favours one tree.
+    return int(large_stations(search.graph) / size + 0.2)
 
 
 def _stalls(search: ExactSearch) -> bool:

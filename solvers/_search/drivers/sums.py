@@ -108,13 +108,13 @@ class SumSearch:
                 note(self.value, bound(), sum(each.nodes for each in started))
 
         report()
-        waiting = [each for each in started if each.search.tree.can_grow]
+        waiting = [each for each in started if each.can_grow]
         # Small parts go first and leave their spare time to the large; a second round has the rest.
         for _ in range(2):
             for index, progress in enumerate(waiting):
                 share_s = problem.time_left_s() / (len(waiting) - index)
                 advance(progress, problem.elapsed_s() + share_s, report)
-            waiting = [each for each in waiting if each.search.tree.can_grow]
+            waiting = [each for each in waiting if each.can_grow]
         report(at_end=True)
         self._trace.nodes += sum(each.nodes for each in started)
 
@@ -124,5 +124,5 @@ class SumSearch:
             for progress in started:
                 certificate.add(progress)
             proof = certificate.arrays(level=level)
-        unfinished = not all(each.search.tree.closed for each in started)
+        unfinished = not all(each.is_closed for each in started)
         return Outcome(self.assignment, True, bound(), unfinished and not context.in_time(), proof)

@@ -1,7 +1,6 @@
 """One region's tree, of which only the leaves and the order of the splits are kept."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -62,7 +61,6 @@ class Region:
             unit.astype(np.float32),
             np.ones(patch.knot.size, dtype=np.float32),
         )
-        self._leaves.split_weight[:] = (stake / survey.station_stake[self.stations])[self._home] ** rules.lp
         self._splits: list[tuple[int, int]] = []
         """The leaf split and the knot after which. Split i makes leaf i + 1 its second child."""
         self._last_visit = np.zeros(1, dtype=np.int64)
@@ -130,19 +128,20 @@ class Region:
         self._visit(self._split(self._highest(np.True_, count)), rules.steps, 0.0)
         return True
 
-    def preorder(self) -> Iterator[tuple[int, int, int]]:
-        """For each node, the station and load of its split, or −1 for both and its leaf."""
+    def preorder(self) -> Ints:
+        """A row for each node: the station and load of its split and −1, or −1, −1 and its leaf."""
         later: list[list[int]] = [[] for _ in range(self.size)]
         for index, (leaf, _) in enumerate(self._splits):
             later[leaf].append(index)
         station, load = self.stations[self._home].tolist(), self.patch.load.tolist()
-        pending = [0]
+        nodes, pending = [], [0]
         while pending:
             for index in later[leaf := pending.pop()]:
                 knot = self._splits[index][1]
                 pending.append(index + 1)
-                yield station[knot], load[knot], -1
-            yield -1, -1, leaf
+                nodes.append((station[knot], load[knot], -1))
+            nodes.append((-1, -1, leaf))
+        return np.array(nodes)
 
     def multipliers(self, leaves: Ints) -> np.ndarray:
         return self._leaves.multiplier[leaves]

@@ -32,6 +32,10 @@ class Regions:
         return math.fsum(region.bound for region in self.regions) + self.tariff.rounding
 
     @property
+    def nodes(self) -> int:
+        return sum(region.size - 1 for region in self.regions)
+
+    @property
     def size_bytes(self) -> int:
         return sum(region.size_bytes for region in self.regions)
 

@@ -53,12 +53,7 @@ class Brancher:
         sleeps = (graph.base_count == 0) & (graph.slot_base[idle] > graph.slot_base[idle + 1])
         falls = np.zeros((leverage.size, _KINDS_OF_LOAD, 3))
         self._known = _Knowledge(
-            graph.first_slot,
-            graph.base_count,
-            sleeps & (graph.slot_toll.size == 0),
-            leverage,
-            falls,
-            np.zeros(3),
+            graph.first_slot, graph.base_count, sleeps, leverage, falls, np.zeros(3)
         )
 
     def fractional_split(self, node: Node) -> Split | None:

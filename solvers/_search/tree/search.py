@@ -47,12 +47,10 @@ class ExactSearch:
         multiplier, stakes = self._first_guesses()
         self.relaxation = Relaxation(graph, self.scale, context)
         self.relaxation.expect(loads_of(graph, incumbent.choice), incumbent.crowding_costs())
-        self.leverage = stakes if leverage is None else leverage
+        leverage = stakes if leverage is None else leverage
         self.root = Node(possible_loads(graph), multiplier, math.inf)
         self._solve_root()
-        self.tree = Tree(
-            self.relaxation, self.root, self.leverage, self.cutoff, context, context.parameters.tree
-        )
+        self.tree = Tree(self.relaxation, self.root, leverage, self.cutoff, context)
 
     def cutoff(self) -> float:
         """A node with no higher bound is closed. It never falls."""

@@ -11,7 +11,6 @@ from ..._links import Floats
 from ..bound.node import Node
 from ..bound.relaxation import Relaxation
 from ..context import Context
-from ..parameters import TreeParameters
 from .branching import Brancher, Split
 
 
@@ -28,15 +27,14 @@ class Tree:
         leverage: Floats,
         cutoff: Callable[[], float],
         context: Context,
-        parameters: TreeParameters,
-        memory_share: float = 1.0,
     ) -> None:
         """A node whose bound is at most `cutoff()` is closed. `root` is already solved."""
+        parameters = context.parameters.tree
         self.brancher = Brancher(relaxation.graph, leverage, parameters)
         self.account, self.nodes = root.account, 0
         self._relaxation, self._cutoff, self._parameters = relaxation, cutoff, parameters
         self._keeps_account = context.problem.wants_proof
-        self._most_open = memory_share * parameters.memory_bytes / root.size_bytes()
+        self._most_open = parameters.memory_bytes / root.size_bytes()
         self._left = -math.inf
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
@@ -60,10 +58,6 @@ class Tree:
     def full(self) -> bool:
         """Once memory is full the search goes depth first, which needs no more."""
         return len(self._open) >= self._most_open
-
-    def retire(self) -> None:
-        """Free all but the best open node. The bound stands, but the tree may grow no more."""
-        del self._open[1:]
 
     @contextmanager
     def taken(self) -> Iterator[Node | None]:
