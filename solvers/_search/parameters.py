@@ -57,7 +57,11 @@ class RegionParameters:
     trial_share: float = 0.03
     """The share of the time in which one tree must show that it is getting somewhere."""
     large_stations: float = 9
-    usual_nodes: float = 200
+    usual_visits: float = 20000
+    work_per_second: float = 8e7
+    node_links_per_second: float = 1e6
+    memory_bytes: int = 256 << 20
+    rounds_to_a_bound: int = 8
     """A region has so many stations with many links, if there is time for so many nodes in it."""
     growth: float = 0.25
     """Its size grows with this power of the nodes: a border costs more than an unfinished tree."""
@@ -72,13 +76,12 @@ class RegionParameters:
     depth: float = 3.0
     rise: float = 1.8
     fall: float = 0.6
-    ripe: int = 3
+    ripening: int = 3
     window: float = 6.0
     drift: float = 1.0
     batch: int = 16
     steps: int = 30
     poll_steps: int = 6
-    last_steps: int = 16
     toll_step: float = 0.07
     bonus_step: float = 0.05
     rare_mix: float = 0.1
@@ -88,7 +91,7 @@ class RegionParameters:
     tree_growth: float = 1.04
     late: float = 0.5
     late_growth: float = 1.0
-    share: float = 0.55
+    agreeing_share: float = 0.55
 
 
 @dataclass(frozen=True)

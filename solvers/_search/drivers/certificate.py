@@ -46,23 +46,22 @@ class Certificate:
 
     def add(self, progress: Progress) -> None:
         part, search = progress.part, progress.search
-        if not (progress.regions and progress.regions_lead):
+        if not (settlement := progress.leading_settlement):
             cutoff = search.with_room(search.cutoff())
             self.add_tree(search.root.account, part.users, part.stations, cutoff)
             return
-        tariff = progress.regions.tariff
-        knots, blends = tariff.knots, np.zeros(part.graph.first_slot[-1])
+        knots, blends = settlement.knots, np.zeros(part.graph.first_slot[-1])
         blends[knots.between] = knots.blend
-        tolls = np.split(tariff.toll + part.slot_offset[knots.slot], knots.first[1:-1])
+        tolls = np.split(settlement.toll + part.slot_offset[knots.slot], knots.first[1:-1])
         tariffs = zip(tolls, np.split(blends, part.graph.first_slot[1:-1]), strict=True)
         self._tariffs.update(zip(part.stations.tolist(), tariffs, strict=True))
-        self._pieces["bonuses"] += tariff.bonuses
-        for region in progress.regions.regions:
+        self._pieces["bonuses"].append(settlement.bonus)
+        for region in settlement.trees:
             users, (station, load, leaf) = part.users[region.users], region.preorder().T
             is_leaf = leaf >= 0
             station = np.where(is_leaf, -1, part.stations[station])
             self._add_nodes(users, _NO_CUTOFF, True, station, load, is_leaf)
-            self._pieces["region_multipliers"].append(region.multipliers(leaf[is_leaf]).ravel())
+            self._pieces["region_multipliers"].append(region.multipliers[leaf[is_leaf]].ravel())
             self._user_unit[users] = region.unit
 
     def arrays(self, claim: str = "bound", level: float = 0.0) -> Proof:

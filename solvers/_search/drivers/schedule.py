@@ -6,15 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..context import TOLERANCE
 from ..graph import Graph
+from ..parameters import RegionParameters
 from ..parts import Part
-from ..regions.regions import Regions, divide
+from ..regions.regions import divide
+from ..regions.settlement import Settlement
 from ..regions.survey import large_stations, survey_root
 from ..tree.search import ExactSearch
 
-# Regions price every load of every link, so their arrays grow with the square of a station's links.
-_MOST_LINK_LOADS = 400_000_000
+# Knots are chosen in arrays that grow with the square of a station's links.
 _MOST_LINKS_OF_A_STATION = 2500
+_FIRST_SPAN_S, _SPAN_GROWTH = 0.5, 4
 
 
 @dataclass
@@ -23,11 +26,13 @@ class Progress:
 
     part: Part
     search: ExactSearch
-    regions: Regions | None = None
+    settlement: Settlement | None = None
+    """The best that regions have reached."""
+    region_nodes: int = 0
 
     @property
-    def regions_lead(self) -> bool:
-        return self.regions is not None and self._regions_bound < self.search.bound
+    def leading_settlement(self) -> Settlement | None:
+        return self.settlement if self._regions_bound < self.search.bound else None
 
     @property
     def bound(self) -> float:
@@ -43,41 +48,68 @@ class Progress:
 
     @property
     def nodes(self) -> int:
-        return self.search.tree.nodes + (self.regions.nodes if self.regions else 0)
+        return self.search.tree.nodes + self.region_nodes
 
     @property
     def _regions_bound(self) -> float:
-        if self.regions is None:
+        if self.settlement is None:
             return math.inf
-        return self.search.with_room(max(self.regions.bound, self.search.incumbent.value))
+        return self.search.with_room(max(self.settlement.bound, self.search.incumbent.value))
 
 
 def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> None:
     """Work on a part until it is proven or the run's clock shows `until_s`."""
     search, context = progress.search, progress.search.context
-    elapsed_s, parameters = context.problem.elapsed_s, context.parameters
-    started_s = elapsed_s()
+    elapsed_s, rules = context.problem.elapsed_s, context.parameters.regions
 
-    def go_on(until_s: float) -> bool:
+    def go_on() -> bool:
         report()
         return elapsed_s() < until_s and progress.can_grow
 
-    trial_s = parameters.regions.trial_share * (until_s - started_s)
-    search.grow(lambda: go_on(started_s + trial_s))
-    if progress.regions is None and go_on(until_s) and _stalls(search) and suits(search.graph):
-        # A node of every region costs about as much as one node of the whole.
-        count = _region_count(search, max(search.tree.nodes, 1) / parameters.regions.trial_share)
-        if count > 1:
-            work = parameters.heuristic.work_per_second * min(until_s - started_s, 600)
-            search.incumbent.anneal(int(work / progress.part.users.size))
-            survey = survey_root(search.graph, search.root, search.scale, search.incumbent.value)
-            if regions := divide(search.graph, survey, count, context, lambda: go_on(until_s)):
-                from_s = elapsed_s()
-                span_s = parameters.regions.share * (until_s - from_s)
-                regions.agree(lambda: (elapsed_s() - from_s) / span_s if go_on(until_s) else 1)
-                progress.regions = regions
-                regions.grow(lambda: go_on(until_s))
-    search.grow(lambda: go_on(until_s))
+    if suits(search.graph):
+        # A wide gap may close soon. Short attempts are counted in work, so that they repeat.
+        span_s = _FIRST_SPAN_S
+        while context.gap > TOLERANCE and go_on() and 4 * span_s < until_s - elapsed_s():
+            nodes = span_s * rules.node_links_per_second / search.graph.link_user.size
+            search.grow(lambda: go_on() and search.tree.nodes < nodes)  # noqa: B023 (called now)
+            if go_on() and _stalls(search, 1 / _SPAN_GROWTH):
+                try_regions(progress, span_s, go_on)
+            span_s *= _SPAN_GROWTH
+        trial_s = elapsed_s() + rules.trial_share * (until_s - elapsed_s())
+        search.grow(lambda: go_on() and elapsed_s() < trial_s)
+        if go_on() and _stalls(search, rules.trial_share):
+            try_regions(progress, until_s - elapsed_s(), go_on, by_clock=True)
+    search.grow(go_on)
+
+
+def try_regions(
+    progress: Progress, span_s: float, go_on: Callable[[], bool], by_clock: bool = False
+) -> None:
+    """Spend `span_s` on the incumbent and on regions: by the clock, or as the work usual in it."""
+    search, context = progress.search, progress.search.context
+    elapsed_s, rules = context.problem.elapsed_s, context.parameters.regions
+    until_s, work = elapsed_s() + span_s, span_s * context.problem.threads * rules.work_per_second
+    count = _region_count(search.graph, work, rules)
+    annealing = context.parameters.heuristic.work_per_second * min(span_s, 600)
+    search.incumbent.anneal(int(annealing / progress.part.users.size))
+    survey = survey_root(search.graph, search.root, search.scale, search.incumbent.value)
+    if not go_on() or not (regions := divide(search.graph, survey, count, context, go_on)):
+        return
+    from_s, earlier_nodes = elapsed_s(), progress.region_nodes
+
+    def spent() -> float:
+        progress.region_nodes = earlier_nodes + regions.nodes
+        if not go_on():
+            return math.inf
+        return (elapsed_s() - from_s) / (until_s - from_s) if by_clock else regions.work / work
+
+    def settle() -> None:
+        if progress.settlement is None or regions.bound < progress.settlement.bound:
+            progress.settlement = regions.settlement()
+
+    if regions.agree(lambda: spent() / rules.agreeing_share, settle):
+        regions.grow(lambda: spent() < 1 and search.with_room(regions.bound) > search.cutoff())
+        settle()
 
 
 def suits(graph: Graph) -> bool:
@@ -87,16 +119,16 @@ def suits(graph: Graph) -> bool:
     return is_plain and degree.max() <= _MOST_LINKS_OF_A_STATION
 
 
-def _region_count(search: ExactSearch, nodes: float) -> int:
-    rules = search.context.parameters.regions
-    size = rules.large_stations * (nodes / rules.usual_nodes) ** rules.growth
-    # Regions prove nothing, so doubt favours one tree.
-    return int(large_stations(search.graph) / size + 0.2)
+def _region_count(graph: Graph, work: float, rules: RegionParameters) -> int:
+    degree = np.diff(graph.start)
+    visits = work / float(degree @ np.log1p(degree))
+    size = rules.large_stations * (visits / rules.usual_visits) ** rules.growth
+    return max(round(large_stations(graph) / size), 1)
 
 
-def _stalls(search: ExactSearch) -> bool:
+def _stalls(search: ExactSearch, trial_share: float) -> bool:
     """Whether the tree would close under half of the gap, gaining alike from each doubling."""
-    tree, trial_share = search.tree, search.context.parameters.regions.trial_share
+    tree = search.tree
     if not tree.can_grow or search.root.mixes is None:
         return False
     doublings = math.log2(tree.nodes + 2)

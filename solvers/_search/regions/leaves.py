@@ -29,12 +29,8 @@ class Leaves(NamedTuple):
     bound: Floats
     split: Ints
     """The last knot of the first child, or NO_SPLIT."""
-    promise: Floats
-    """The spread that the split removes."""
     unit: Singles
     """For each user, a power of two."""
-    split_weight: Singles
-    """For each knot."""
 
 
 class Poll(NamedTuple):
@@ -122,13 +118,11 @@ def _choose_splits(patch: Patch, leaves: Leaves, desk: Desk, chosen: Ints) -> No
         for knot in range(GROUP * first, GROUP * end):
             balance = row(desk.takers, knot) * (1 - row(desk.takers, knot))
             spread = row(desk.value, knot) / higher(balance, _LEAST_MIX)
-            score = if_above(balance, _LEAST_MIX, spread * leaves.split_weight[knot], 0)
+            score = if_above(balance, _LEAST_MIX, spread, 0)
             best, most = if_above(score, most, knot, best), higher(most, score)
     put(desk.value, 0, best)
-    put(desk.value, 1, most)
     for lane in range(chosen.size):
         leaves.split[chosen[lane]] = desk.value[0, lane]
-        leaves.promise[chosen[lane]] = desk.value[1, lane]
 
 
 @inner

@@ -16,6 +16,8 @@ GROUP = 4
 """Knots that a kernel prices at once. A station's last knot is repeated to fill its last group."""
 NEVER = -1e18
 """The value of a knot that is barred, and of a link that cannot be used."""
+LARGEST = 1e9
+"""Regions give up where a value, a toll or a bonus is larger."""
 ROUNDING = 6.1e-8
 """What one operation in single precision may lose."""
 

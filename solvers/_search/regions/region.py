@@ -12,6 +12,7 @@ from .knots import Knots
 from .lanes import LANES
 from .leaves import BARRED, MOST_UNITS, NO_SPLIT, Leaves, Poll, visit
 from .patch import GROUP, cut_patch, set_prices
+from .settlement import RegionTree
 from .survey import Survey
 
 # A multiplier may grow to so many times its first size.
@@ -22,8 +23,8 @@ class Region:
     def __init__(
         self, graph: Graph, knots: Knots, survey: Survey, links: Ints, rules: RegionParameters
     ) -> None:
-        self._scale, self._rules = survey.scale, rules
-        self.patch, self.stations, self.users = cut_patch(graph, knots, links, self._scale)
+        self.scale, self._rules = survey.scale, rules
+        self.patch, self.stations, self.users = cut_patch(graph, knots, links, self.scale)
         patch = self.patch
         self._first_knot = GROUP * patch.first_group
         self._home = owners(self._first_knot)
@@ -36,19 +37,19 @@ class Region:
         self.stake: Floats = stake[self._home[self.is_real]]
         """For each of `knots`, how much the region cares for its station's load."""
 
-        least_size = rules.step_floor * survey.usual[self.users] / self._scale
+        least_size = rules.step_floor * survey.usual[self.users] / self.scale
         self._pace = Pace(
             rules.step,
             least_size.astype(np.float32),
-            (rules.eagerness / rules.step * self._scale / stake).astype(np.float32),
+            (rules.eagerness / rules.step * self.scale / stake).astype(np.float32),
             rules.foresight,
             rules.memory,
             rules.depth,
             rules.rise,
             rules.fall,
         )
-        multiplier = survey.multiplier[self.users] / self._scale
-        size = np.abs(multiplier) + survey.usual[self.users] / self._scale
+        multiplier = survey.multiplier[self.users] / self.scale
+        size = np.abs(multiplier) + survey.usual[self.users] / self.scale
         unit = np.exp2(np.ceil(np.log2(_RANGE * size / MOST_UNITS)))
         self._desk = new_desk(patch, self.users.size)
         self._poll = Poll(np.zeros(patch.knot.size), np.zeros(patch.knot.size), np.zeros(1))
@@ -57,12 +58,9 @@ class Region:
             np.where(self.is_real, 0, BARRED).astype(np.int8)[None],
             np.array([math.inf]),
             np.array([NO_SPLIT]),
-            np.zeros(1),
             unit.astype(np.float32),
-            np.ones(patch.knot.size, dtype=np.float32),
         )
-        self._splits: list[tuple[int, int]] = []
-        """The leaf split and the knot after which. Split i makes leaf i + 1 its second child."""
+        self._splits: list[tuple[int, int, int]] = []
         self._last_visit = np.zeros(1, dtype=np.int64)
         self._born = np.zeros(1, dtype=np.int64)
         self._round = 0
@@ -78,40 +76,47 @@ class Region:
 
     @property
     def bound(self) -> float:
-        return float(self._leaves.bound[: self.size].max()) * self._scale
+        return float(self._leaves.bound[: self.size].max()) * self.scale
 
-    @property
-    def unit(self) -> Floats:
-        return self._leaves.unit.astype(np.float64) * self._scale
+    def tree(self) -> RegionTree:
+        """A copy, which later work leaves as it is."""
+        return RegionTree(
+            self.users,
+            self._leaves.unit.astype(np.float64) * self.scale,
+            self._leaves.multiplier[: self.size].copy(),
+            self._splits.copy(),
+        )
 
     def charge(self, toll: Floats, bonus: Floats) -> None:
         """Take tolls for all knots of the graph, and bonuses for its own. This voids its bound."""
-        bonus = bonus[np.cumsum(self.is_real) - 1] / self._scale
-        set_prices(self.patch, self._share, toll[self.patch.knot] / self._scale, bonus)
+        bonus = bonus[np.cumsum(self.is_real) - 1] / self.scale
+        set_prices(self.patch, self._share, toll[self.patch.knot] / self.scale, bonus)
 
     def surplus(self) -> Floats:
         """For each of `knots`, what the users make there at the first leaf's multipliers."""
         patch, multiplier = self.patch, self._leaves.multiplier[0] * self._leaves.unit
         profit = np.maximum(patch.table - multiplier[patch.cell_user, None], 0, dtype=np.float64)
-        return np.add.reduceat(profit, patch.first_cell[:-1]).ravel()[self.is_real] * self._scale
+        return np.add.reduceat(profit, patch.first_cell[:-1]).ravel()[self.is_real] * self.scale
 
-    def poll(self, heat: float, size: int, drift: float, steps: int) -> tuple[Floats, Floats]:
+    def poll(self, heat: float, size: int, of_all: bool) -> tuple[Floats, Floats]:
         """Grow towards `size` leaves, and visit those that matter under new tolls and bonuses.
 
         Returns, for each of `knots`, its part in the highest leaves' mixes, and the users who come.
+        Only a poll `of_all` makes the region's bound valid again.
         """
-        rules = self._rules
+        rules, heat = self._rules, heat / self.scale
         self._round += 1
-        bound, visited = self._leaves.bound[: self.size], self._last_visit[: self.size]
-        ripe = (visited == self._round - 1) & (self._born[: self.size] <= self._round - rules.ripe)
-        self._split(self._highest(ripe, size - self.size))
-        bound, visited = self._leaves.bound[: self.size], self._last_visit[: self.size]
-        hope = bound + drift / self._scale * np.sqrt(self._round - visited)
-        count = int((hope >= hope.max() - rules.window * heat / self._scale).sum()) if drift < math.inf else self.size
+        is_fresh = self._last_visit[: self.size] == self._round - 1
+        is_ripe = self._born[: self.size] <= self._round - rules.ripening
+        self._split(self._highest(is_fresh & is_ripe, size - self.size))
+        # A leaf's bound wanders as tolls and bonuses move, so one long left alone may be on top.
+        absence = self._round - self._last_visit[: self.size]
+        hope = self._leaves.bound[: self.size] + rules.drift * heat * np.sqrt(absence)
+        count = self.size if of_all else int((hope >= hope.max() - rules.window * heat).sum())
         chosen = np.sort(np.argsort(-hope)[: -(-count // LANES) * LANES])
         self._last_visit[chosen] = self._round
         self._poll.mix[:] = self._poll.takers[:] = 0
-        self._visit(chosen, steps, heat / self._scale)
+        self._visit(chosen, rules.poll_steps, heat)
         mix, takers = self._poll.mix, self._poll.takers
         total = np.add.reduceat(mix, self._first_knot[:-1])[self._home]
         return (mix / total)[self.is_real], (takers / mix)[self.is_real]
@@ -127,24 +132,6 @@ class Region:
             return bool(leaves.bound[top] < before or leaves.split[top] != NO_SPLIT)
         self._visit(self._split(self._highest(np.True_, count)), rules.steps, 0.0)
         return True
-
-    def preorder(self) -> Ints:
-        """A row for each node: the station and load of its split and −1, or −1, −1 and its leaf."""
-        later: list[list[int]] = [[] for _ in range(self.size)]
-        for index, (leaf, _) in enumerate(self._splits):
-            later[leaf].append(index)
-        station, load = self.stations[self._home].tolist(), self.patch.load.tolist()
-        nodes, pending = [], [0]
-        while pending:
-            for index in later[leaf := pending.pop()]:
-                knot = self._splits[index][1]
-                pending.append(index + 1)
-                nodes.append((station[knot], load[knot], -1))
-            nodes.append((-1, -1, leaf))
-        return np.array(nodes)
-
-    def multipliers(self, leaves: Ints) -> np.ndarray:
-        return self._leaves.multiplier[leaves]
 
     def _visit(self, chosen: Ints, steps: int, heat: float) -> None:
         visit(self.patch, self._leaves, self._desk, self._pace, self._poll, chosen, steps, heat)
@@ -162,14 +149,14 @@ class Region:
         seconds = self.size + np.arange(parents.size)
         self._make_room(self.size + parents.size)
         leaves = self._leaves
-        for column in (*leaves[:5], self._last_visit):
+        for column in (*leaves[:-1], self._last_visit):
             column[seconds] = column[parents]
         knots = leaves.split[parents].tolist()
         for parent, second, knot in zip(parents.tolist(), seconds.tolist(), knots, strict=True):
             first, end = self._first_knot[self._home[knot] :][:2].tolist()
             leaves.leaning[parent, knot + 1 : end] = BARRED
             leaves.leaning[second, first : knot + 1] = BARRED
-            self._splits.append((parent, knot))
+            self._splits.append((parent, self.stations[self._home[knot]], self.patch.load[knot]))
         children = np.concatenate([parents, seconds])
         self._born[children] = self._round
         return children
@@ -181,5 +168,5 @@ class Region:
             return result
 
         if size > self._leaves.bound.size:
-            self._leaves = Leaves(*map(longer, self._leaves[:5]), *self._leaves[5:])
+            self._leaves = Leaves(*map(longer, self._leaves[:-1]), self._leaves.unit)
             self._last_visit, self._born = longer(self._last_visit), longer(self._born)

@@ -4,6 +4,7 @@ In one tree the gaps of distant regions multiply the nodes; here they add.
 """
 
 import heapq
+import itertools
 import math
 import threading
 from collections.abc import Callable
@@ -11,11 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._links import Floats
 from ..context import Context
 from ..graph import Graph
 from .clustering import user_regions
 from .knots import choose_knots
+from .patch import LARGEST
 from .region import Region
+from .settlement import Settlement
 from .survey import Survey
 from .tariff import Tariff
 
@@ -29,6 +33,7 @@ class Regions:
 
     @property
     def bound(self) -> float:
+        """Valid only after a poll of all leaves, until the tariff changes."""
         return math.fsum(region.bound for region in self.regions) + self.tariff.rounding
 
     @property
@@ -36,30 +41,44 @@ class Regions:
         return sum(region.size - 1 for region in self.regions)
 
     @property
-    def size_bytes(self) -> int:
-        return sum(region.size_bytes for region in self.regions)
+    def work(self) -> int:
+        return sum(region.work for region in self.regions)
 
-    def agree(self, spent: Callable[[], float]) -> None:
-        """Move tolls and bonuses while the trees are small, until `spent` reaches 1."""
-        rules, size = self.context.parameters.regions, 1.0
-        while True:
-            done = spent()
-            is_last = done >= 1
-            pace = min(1.0, rules.last_pace + (1 - done) * rules.cooling)
-            drift = math.inf if is_last else rules.drift * self.heat
+    @property
+    def has_room(self) -> bool:
+        used = sum(region.size_bytes for region in self.regions)
+        return used < self.context.parameters.regions.memory_bytes
 
-            def poll(index: int) -> tuple[np.ndarray, np.ndarray]:
-                region = self.regions[index]
-                region.charge(self.tariff.toll, bonuses[index])
-                steps = rules.last_steps if is_last else rules.poll_steps
-                return region.poll(self.heat, 0 if is_last else int(size), drift, steps)
+    def settlement(self) -> Settlement:
+        tariff, trees = self.tariff, [region.tree() for region in self.regions]
+        return Settlement(self.bound, tariff.knots, tariff.toll.copy(), tariff.bonus.copy(), trees)
 
-            bonuses = self.tariff.bonuses
-            polls = self.context.each(poll, range(len(self.regions)))
-            if is_last:
-                return
-            self.tariff.adjust(polls, pace)
-            size *= 1 + (rules.tree_growth - 1) * (rules.late_growth if done > rules.late else 1)
+    def agree(self, spent: Callable[[], float], on_valid: Callable[[], None]) -> bool:
+        """Move tolls and bonuses while the trees grow, until `spent` reaches 1.
+
+        Returns whether the bound is left valid, which it is not if `spent` jumps to infinity.
+        """
+        rules, size, done = self.context.parameters.regions, 1.0, 0.0
+        for turn in itertools.count():
+            of_all = done >= 1 or turn % rules.rounds_to_a_bound == 0
+            polls = self._polls(0 if done >= 1 else int(size), of_all)
+            if of_all:
+                on_valid()
+            if done >= 1:
+                return True
+            self.tariff.adjust(polls, min(1.0, rules.last_pace + (1 - done) * rules.cooling))
+            size *= rules.tree_growth if self.has_room else 1
+            if (done := spent()) == math.inf or not self.tariff.is_in_range:
+                break
+        return False
+
+    def _polls(self, size: int, of_all: bool) -> list[tuple[Floats, Floats]]:
+        def poll(pair: tuple[Region, Floats]) -> tuple[Floats, Floats]:
+            region, bonus = pair
+            region.charge(self.tariff.toll, bonus)
+            return region.poll(self.heat, size, of_all)
+
+        return self.context.each(poll, list(zip(self.regions, self.tariff.bonuses, strict=True)))
 
     def grow(self, go_on: Callable[[], bool]) -> None:
         """The region whose bound has lately fallen most for its work goes next."""
@@ -78,7 +97,7 @@ class Regions:
                 rate = (bound - region.bound + self.heat / 10) / (region.work - work)
                 with lock:
                     heapq.heappush(waiting, (-rate, index))
-            return go_on()
+            return go_on() and self.has_room
 
         self.context.repeat(take_turn)
 
@@ -86,9 +105,13 @@ class Regions:
 def divide(
     graph: Graph, survey: Survey, count: int, context: Context, in_time: Callable[[], bool]
 ) -> Regions | None:
-    """None if time runs out first."""
-    rules = context.parameters.regions
-    knots = choose_knots(graph, survey.multiplier, rules.spacing, rules.knot_tolerance * survey.gap, in_time)
+    """None if time runs out first, or if the values lie too far apart for single precision."""
+    rules, weight = context.parameters.regions, np.abs(graph.link_weight).max()
+    sizes = survey.multiplier, survey.usual, graph.slot_base, graph.slot_share * weight
+    if not np.abs(np.concatenate(sizes)).max() < LARGEST * survey.scale:
+        return None
+    tolerance = rules.knot_tolerance * survey.gap
+    knots = choose_knots(graph, survey.multiplier, rules.spacing, tolerance, in_time)
     if knots is None:
         return None
     stake = np.abs(survey.multiplier)

@@ -18,6 +18,7 @@ from ..._links import Floats
 from ..graph import Graph, owners, places
 from ..parameters import RegionParameters
 from .knots import Knots
+from .patch import LARGEST
 from .region import Region
 
 # Room for the rounding of this module and of a proof's checker, as a share of the terms' sizes.
@@ -29,15 +30,16 @@ class Tariff:
         self, graph: Graph, knots: Knots, regions: Sequence[Region], rules: RegionParameters
     ) -> None:
         self.knots, self._graph, self._regions, self._rules = knots, graph, regions, rules
+        self._scale = regions[0].scale
         self._knot = np.concatenate([region.knots for region in regions])
         self._ends = np.cumsum([region.knots.size for region in regions])[:-1]
         self._stake = np.concatenate([region.stake for region in regions])
         self._interest = self._stake / self._summed(self._stake)[self._knot]
         self._between_load = places(graph.first_slot)[knots.between]
-        self.toll, self._bonus = knots.toll.copy(), np.zeros(self._knot.size)
+        self.toll, self.bonus = knots.toll.copy(), np.zeros(self._knot.size)
         for region, bonus in zip(regions, self.bonuses, strict=True):
             region.charge(self.toll, bonus)
-        self._bonus -= np.concatenate([region.surplus() for region in regions])
+        self.bonus -= np.concatenate([region.surplus() for region in regions])
         self._share_out()
         home = owners(knots.first)
         self._crowd = graph.base_count[home] + knots.load + 1
@@ -46,13 +48,18 @@ class Tariff:
 
     @property
     def bonuses(self) -> list[Floats]:
-        return np.split(self._bonus, self._ends)
+        return np.split(self.bonus, self._ends)
+
+    @property
+    def is_in_range(self) -> bool:
+        """Whether single precision can hold the regions' sums."""
+        return bool(np.abs(np.append(self.toll, self.bonus)).max() < LARGEST * self._scale)
 
     @property
     def rounding(self) -> float:
         """What may be lost where tolls and bonuses cancel between the brackets."""
         knots = self.knots
-        size = self._summed(np.abs(self._bonus)) + np.abs(knots.load * self.toll)
+        size = self._summed(np.abs(self.bonus)) + np.abs(knots.load * self.toll)
         size += np.abs(self._graph.slot_base[knots.slot])
         return _ROUNDING * float(np.maximum.reduceat(size, knots.first[:-1]).sum())
 
@@ -71,14 +78,14 @@ class Tariff:
         strain *= np.diff(self.knots.load, append=0) / 4 * rules.smooth
         rise = pace * self._toll_step * (crowding - strain + np.roll(strain, 1)) / doubt
         self.toll += rise
-        self._bonus += rise[self._knot] * takers - pace * rules.bonus_step * self._stake * lead
+        self.bonus += rise[self._knot] * takers - pace * rules.bonus_step * self._stake * lead
         self._share_out()
 
     def _share_out(self) -> None:
         """Make the highest value of each station's own bracket 0, at knots and between them."""
         need = self._needs()
         paid = self._paid() + np.maximum(need, np.roll(need, 1)) * self.knots.allowance
-        self._bonus += self._interest * (paid - self._summed(self._bonus))[self._knot]
+        self.bonus += self._interest * (paid - self._summed(self.bonus))[self._knot]
 
     def _paid(self) -> Floats:
         return self._graph.slot_base[self.knots.slot] + self.knots.load * self.toll
