@@ -47,6 +47,9 @@ def choose_knots(
     height = np.log1p(load + graph.base_count[owners(graph.first_slot)]) / np.log(spacing)
     is_needed |= possible & (np.diff(np.floor(height), prepend=0) != 0)
     is_candidate = is_needed | possible & (np.diff(np.floor(_FINER * height), prepend=0) != 0)
+    # The last users to come are worth far more elsewhere, so there the toll falls steeply.
+    left = np.log1p(graph.slot_width - np.minimum(load, graph.slot_width)) / np.log(spacing)
+    is_candidate |= possible & (np.diff(np.floor(2 * left), prepend=0) != 0)
     chosen = []
     for station in range(graph.stations):
         if not in_time():
