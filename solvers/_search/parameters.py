@@ -54,44 +54,82 @@ class TreeParameters:
 
 @dataclass(frozen=True)
 class RegionParameters:
+    """How time and users are divided. Work counts the link values priced for sixteen leaves."""
+
     trial_share: float = 0.03
     """The share of the time in which one tree must show that it is getting somewhere."""
-    large_stations: float = 9
-    usual_visits: float = 20000
-    work_per_second: float = 8e7
     node_links_per_second: float = 1e6
+    """Nodes of that tree times its links: the trial's length, where the clock must not count."""
+    work_per_second: float = 1e8
+    """What one thread usually does."""
+    large_stations: float = 10
+    """A region has so many stations with many links, if there is work for `usual_visits`."""
+    usual_visits: float = 5000
+    """The work, divided by what pricing all stations once costs, roughly."""
+    growth: float = 0.17
+    """A region's size grows with this power of the work. Small ones lose more at their borders."""
+    agreeing_share: float = 0.8
+    """The share of the work in which tolls and bonuses move. In the rest, trees only grow."""
     memory_bytes: int = 256 << 20
-    rounds_to_a_bound: int = 8
-    """A region has so many stations with many links, if there is time for so many nodes in it."""
-    growth: float = 0.25
-    """Its size grows with this power of the nodes: a border costs more than an unfinished tree."""
-    spacing: float = 1.12
-    smooth: float = 1
-    knot_tolerance: float = 0.15
+    """Trees stop growing once their leaves take this much."""
+    spacing: float = 1.4
+    """The largest ratio of the loads of two neighbouring knots."""
+    knot_tolerance: float = 0.1
+    """How far a load between knots may be overrated, as a share of a station's part of the gap."""
+
+
+@dataclass(frozen=True)
+class DescentParameters:
+    """How the multipliers of a region's leaves move."""
+
+    steps: int = 24
+    """For a new leaf, once tolls and bonuses are fixed."""
+    poll_steps: int = 5
+    """For a leaf in one round, while they move."""
     step: float = 0.15
+    """The largest step of a multiplier, as a share of its size."""
     step_floor: float = 0.125
-    eagerness: float = 1.3
-    foresight: float = 1.25
-    memory: float = 0.99
-    depth: float = 3.0
+    """What is added to that size, as a share of a usual multiplier."""
     rise: float = 1.8
+    """The factor of a step that goes the same way as the last."""
     fall: float = 0.6
-    ripening: int = 3
-    window: float = 6.0
-    drift: float = 1.0
-    batch: int = 16
-    steps: int = 30
-    poll_steps: int = 6
-    toll_step: float = 0.07
-    bonus_step: float = 0.05
+    """The factor of one that turns back."""
+    eagerness: float = 0.8
+    """How fast a station's mix leans towards its best knots."""
+    foresight: float = 1.25
+    """How many steps ahead the mix is taken, which damps its swings."""
+    memory: float = 0.98
+    """The share of its leaning that a knot keeps at each step."""
+    depth: float = 3.0
+    """How far a knot's leaning may fall behind the favourite's, so that it can come back."""
+
+
+@dataclass(frozen=True)
+class TariffParameters:
+    """The rounds in which regions come to agree on their shared stations."""
+
+    toll_step: float = 0.018
+    """How far a toll rises if the station's users double, as a share of its best link's value."""
+    bonus_step: float = 0.06
+    """How far a bonus falls if its region alone likes the knot, as a share of the region's stake."""
     rare_mix: float = 0.1
-    heat: float = 0.12
+    """The steps of a knot with less of the mix than this shrink in proportion."""
     last_pace: float = 0.2
+    """The last round's steps, as a share of the first's."""
     cooling: float = 1.5
-    tree_growth: float = 1.04
-    late: float = 0.5
-    late_growth: float = 1.0
-    agreeing_share: float = 0.55
+    """The slope with which they fall to that, over the share of the work done."""
+    heat: float = 0.08
+    """A leaf this far below the top has 1/e of its vote, in a station's parts of the gap."""
+    window: float = 3.0
+    """A round visits the leaves within so many heats of the top."""
+    drift: float = 1.0
+    """How many heats a leaf's bound may wander in a round without a visit."""
+    rounds_to_a_bound: int = 12
+    """Every so many rounds all leaves are visited, which gives a valid bound."""
+    tree_growth: float = 1.05
+    """The factor by which a tree grows in a round."""
+    ripening: int = 2
+    """The rounds before a new leaf may be split."""
 
 
 @dataclass(frozen=True)
@@ -100,3 +138,5 @@ class Parameters:
     bound: BoundParameters = BoundParameters()
     tree: TreeParameters = TreeParameters()
     regions: RegionParameters = RegionParameters()
+    descent: DescentParameters = DescentParameters()
+    tariff: TariffParameters = TariffParameters()

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._links import Floats, Ints
 from ..graph import Graph, owners
-from ..parameters import RegionParameters
+from ..parameters import Parameters
 from .descent import Pace, new_desk
 from .knots import Knots
 from .lanes import LANES
@@ -21,9 +21,9 @@ _RANGE = 64
 
 class Region:
     def __init__(
-        self, graph: Graph, knots: Knots, survey: Survey, links: Ints, rules: RegionParameters
+        self, graph: Graph, knots: Knots, survey: Survey, links: Ints, parameters: Parameters
     ) -> None:
-        self.scale, self._rules = survey.scale, rules
+        self.scale, self._parameters, rules = survey.scale, parameters, parameters.descent
         self.patch, self.stations, self.users = cut_patch(graph, knots, links, self.scale)
         patch = self.patch
         self._first_knot = GROUP * patch.first_group
@@ -104,7 +104,7 @@ class Region:
         Returns, for each of `knots`, its part in the highest leaves' mixes, and the users who come.
         Only a poll `of_all` makes the region's bound valid again.
         """
-        rules, heat = self._rules, heat / self.scale
+        rules, heat = self._parameters.tariff, heat / self.scale
         self._round += 1
         is_fresh = self._last_visit[: self.size] == self._round - 1
         is_ripe = self._born[: self.size] <= self._round - rules.ripening
@@ -116,15 +116,16 @@ class Region:
         chosen = np.sort(np.argsort(-hope)[: -(-count // LANES) * LANES])
         self._last_visit[chosen] = self._round
         self._poll.mix[:] = self._poll.takers[:] = 0
-        self._visit(chosen, rules.poll_steps, heat)
+        self._visit(chosen, self._parameters.descent.poll_steps, heat)
         mix, takers = self._poll.mix, self._poll.takers
         total = np.add.reduceat(mix, self._first_knot[:-1])[self._home]
         return (mix / total)[self.is_real], (takers / mix)[self.is_real]
 
     def grow(self) -> bool:
         """Split the highest leaves, and say whether more can be gained."""
-        rules, leaves = self._rules, self._leaves
-        count = LANES // 2 * min(1 + self.size // (rules.batch * LANES), 8)
+        rules, leaves = self._parameters.descent, self._leaves
+        # A larger tree splits more leaves at a time, which saves on finding them.
+        count = LANES // 2 * min(1 + self.size // LANES**2, 8)
         top = int(leaves.bound[: self.size].argmax())
         if leaves.split[top] == NO_SPLIT:
             before = leaves.bound[top]

@@ -58,7 +58,7 @@ class Regions:
 
         Returns whether the bound is left valid, which it is not if `spent` jumps to infinity.
         """
-        rules, size, done = self.context.parameters.regions, 1.0, 0.0
+        rules, size, done = self.context.parameters.tariff, 1.0, 0.0
         for turn in itertools.count():
             of_all = done >= 1 or turn % rules.rounds_to_a_bound == 0
             polls = self._polls(0 if done >= 1 else int(size), of_all)
@@ -119,5 +119,6 @@ def divide(
     link_region = user_regions(graph, survey.cover, stake, count)[graph.link_user]
     order = np.argsort(link_region, kind="stable")
     shares = sorted(np.split(order, np.cumsum(np.bincount(link_region))[:-1]), key=len)
-    regions = [Region(graph, knots, survey, links, rules) for links in shares]
-    return Regions(regions, Tariff(graph, knots, regions, rules), context, rules.heat * survey.gap)
+    regions = [Region(graph, knots, survey, links, context.parameters) for links in shares]
+    tariff = Tariff(graph, knots, regions, context.parameters.tariff)
+    return Regions(regions, tariff, context, context.parameters.tariff.heat * survey.gap)

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._links import Floats
 from ..graph import Graph, owners, places
-from ..parameters import RegionParameters
+from ..parameters import TariffParameters
 from .knots import Knots
 from .patch import LARGEST
 from .region import Region
@@ -27,7 +27,7 @@ _ROUNDING = 2e-9
 
 class Tariff:
     def __init__(
-        self, graph: Graph, knots: Knots, regions: Sequence[Region], rules: RegionParameters
+        self, graph: Graph, knots: Knots, regions: Sequence[Region], rules: TariffParameters
     ) -> None:
         self.knots, self._graph, self._regions, self._rules = knots, graph, regions, rules
         self._scale = regions[0].scale
@@ -75,7 +75,7 @@ class Tariff:
         need = self._needs()
         is_held = need > np.roll(need, 1)
         strain = mean * is_held + np.roll(mean * ~is_held, -1) * (need > 0)
-        strain *= np.diff(self.knots.load, append=0) / 4 * rules.smooth
+        strain *= np.diff(self.knots.load, append=0) / 4
         rise = pace * self._toll_step * (crowding - strain + np.roll(strain, 1)) / doubt
         self.toll += rise
         self.bonus += rise[self._knot] * takers - pace * rules.bonus_step * self._stake * lead
