@@ -70,6 +70,10 @@ class RegionParameters:
     """A region's size grows with this power of the work. Small ones lose more at their borders."""
     agreeing_share: float = 0.8
     """The share of the work in which tolls and bonuses move. In the rest, trees only grow."""
+    suggestions: int = 16
+    """How many leaves of each region are then rounded for the incumbent."""
+    suggesting_share: float = 0.02
+    """The most time that this may take."""
     memory_bytes: int = 256 << 20
     """Trees stop growing once their leaves take this much."""
     spacing: float = 1.4
@@ -126,8 +130,9 @@ class TariffParameters:
     """How many heats a leaf's bound may wander in a round without a visit."""
     rounds_to_a_bound: int = 12
     """Every so many rounds all leaves are visited, which gives a valid bound."""
-    tree_growth: float = 1.05
-    """The factor by which a tree grows in a round."""
+    tree_rounds: float = 30
+    tree_power: float = 4
+    """After n rounds a tree has about (1 + n / `tree_rounds`) to this power of leaves."""
     ripening: int = 2
     """The rounds before a new leaf may be split."""
 

@@ -108,6 +108,8 @@ def try_regions(
             progress.settlement = regions.settlement()
 
     if regions.agree(lambda: spent() / rules.agreeing_share, settle):
+        enough = spent() + rules.suggesting_share
+        regions.suggest(search.graph, search.incumbent, lambda: spent() < enough)
         regions.grow(lambda: spent() < 1 and search.with_room(regions.bound) > search.cutoff())
         settle()
 

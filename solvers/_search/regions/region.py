@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._links import Floats, Ints
+from ..._links import Floats, Ints, first_highest
 from ..graph import Graph, owners
 from ..parameters import Parameters
 from .descent import Pace, new_desk
@@ -97,6 +97,12 @@ class Region:
         patch, multiplier = self.patch, self._leaves.multiplier[0] * self._leaves.unit
         profit = np.maximum(patch.table - multiplier[patch.cell_user, None], 0, dtype=np.float64)
         return np.add.reduceat(profit, patch.first_cell[:-1]).ravel()[self.is_real] * self.scale
+
+    def favourite_knots(self, rank: int) -> Ints:
+        """The knot that each station leans towards, in the leaf with that rank by bound."""
+        leaf = np.argsort(-self._leaves.bound[: self.size])[rank % self.size]
+        leaning = self._leaves.leaning[leaf].astype(np.float64)
+        return self.patch.knot[first_highest(leaning, self._first_knot[:-1])]
 
     def poll(self, heat: float, size: int, of_all: bool) -> tuple[Floats, Floats]:
         """Grow towards `size` leaves, and visit those that matter under new tolls and bonuses.

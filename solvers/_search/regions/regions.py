@@ -14,7 +14,9 @@ import numpy as np
 
 from ..._links import Floats
 from ..context import Context
-from ..graph import Graph
+from ..graph import Graph, best_options, option_values
+from ..heuristic.incumbent import Incumbent
+from ..kernel import HUGE
 from .clustering import user_regions
 from .knots import choose_knots
 from .patch import LARGEST
@@ -67,7 +69,7 @@ class Regions:
             if done >= 1:
                 return True
             self.tariff.adjust(polls, min(1.0, rules.last_pace + (1 - done) * rules.cooling))
-            size *= rules.tree_growth if self.has_room else 1
+            size *= 1 + self.has_room * rules.tree_power / (rules.tree_rounds + turn)
             if (done := spent()) == math.inf or not self.tariff.is_in_range:
                 break
         return False
@@ -79,6 +81,21 @@ class Regions:
             return region.poll(self.heat, size, of_all)
 
         return self.context.each(poll, list(zip(self.regions, self.tariff.bonuses, strict=True)))
+
+    def suggest(self, graph: Graph, incumbent: Incumbent, go_on: Callable[[], bool]) -> None:
+        """Offer the incumbent what each region's users would choose in some of its best leaves."""
+        knots, turns = self.tariff.knots, range(self.context.parameters.regions.suggestions)
+        for turn, region in itertools.product(turns, self.regions):
+            if not go_on():
+                return
+            knot = knots.first[:-1].copy()
+            knot[region.stations] = region.favourite_knots(turn**2)
+            load, home = knots.load[knot], graph.option_station
+            profit = option_values(graph, load) - self.tariff.toll[knot][home]
+            profit[(load[home] == 0) | (load[home] > graph.option_most)] = -HUGE
+            choice = incumbent.choice.copy()
+            choice[region.users] = best_options(graph, profit)[region.users]
+            incumbent.offer(choice)
 
     def grow(self, go_on: Callable[[], bool]) -> None:
         """The region whose bound has lately fallen most for its work goes next."""
