@@ -5,7 +5,8 @@ the same kernels at the same time.
 """
 
 from eea_bench import Problem, Scenario, generate
-from tests.networks import shipped
+from eea_bench.loading.importing import shipped_module
+from tests.networks import problem_of, searches_of, shipped
 
 DEMANDS = {"sharing": "demand", "min_rate": 0.5, "pico_sleep_w": 1.0}
 PROBLEMS = [
@@ -18,3 +19,5 @@ PROBLEMS = [
 if __name__ == "__main__":
     for solver, scenario, objective in PROBLEMS:
         shipped(solver)(Problem(instance=generate(scenario), objective=objective, time_limit_s=600))
+    largest = searches_of(problem_of(generate(Scenario(cells=12), seed=1)))[1][-1]
+    shipped_module("_search.drivers.schedule").try_regions(largest, 0.01, lambda: True)

@@ -73,3 +73,18 @@ def shipped(name):
 
 def proof_of(problem, solution):
     return proof_for(problem.instance, problem.objective, solution.proof)
+
+
+def searches_of(problem):
+    """The value outside the parts, and each part with its root solved."""
+    context = shipped_module("_search.context").Context(problem)
+    folding = shipped_module("_search.parts").Folding(problem, problem.form.links)
+    division, started = folding.divide(problem.form.terms), []
+    for part in division.parts:
+        incumbent = shipped_module("_search.heuristic.incumbent").Incumbent(part.graph, context)
+        incumbent.anneal(3000)
+        search = shipped_module("_search.tree.search").ExactSearch(
+            part.graph, incumbent, context, lambda gap: gap
+        )
+        started.append(shipped_module("_search.drivers.schedule").Progress(part, search))
+    return division.settled, started

@@ -56,8 +56,8 @@ class TreeParameters:
 class RegionParameters:
     """How time and users are divided. Work counts the link values priced for sixteen leaves."""
 
-    trial_share: float = 0.03
-    """The share of the time in which one tree must show that it is getting somewhere."""
+    trials: tuple[tuple[float, float], ...] = ((0.03, 0.5), (0.4, 0.85))
+    """After each share of the time, one tree must be on course to close that share of the gap."""
     node_links_per_second: float = 1e6
     """Nodes of that tree times its links: the trial's length, where the clock must not count."""
     work_per_second: float = 1e8
@@ -115,7 +115,7 @@ class TariffParameters:
     toll_step: float = 0.018
     """How far a toll rises if the station's users double, as a share of its best link's value."""
     bonus_step: float = 0.06
-    """How far a bonus falls if its region alone likes the knot, as a share of the region's stake."""
+    """How far a bonus falls if its region alone likes the knot, as a share of its stake."""
     rare_mix: float = 0.1
     """The steps of a knot with less of the mix than this shrink in proportion."""
     last_pace: float = 0.2

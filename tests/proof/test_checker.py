@@ -190,6 +190,15 @@ def test_a_proof_confirms_its_own_bound_and_no_lower_one(general):
     assert "does not show infeasibility" in proof_fault(*arguments, None)
 
 
+def test_a_proof_of_version_3_with_regions_still_checks():
+    folder = Path(__file__).parent / "version3"
+    instance, proof = eea_bench.load(folder / "net.json"), read_proof(folder / "proof.npz")
+    assert proof.tree_is_region.sum() == 2 and proof.blends.any() and proof.region_multipliers.any()
+    assert check_proof(proof, instance, "sum-rate", None).bound == pytest.approx(
+        142.055031, rel=1e-6
+    )
+
+
 def test_a_proof_of_version_2_still_checks():
     folder = Path(__file__).parent / "version2"
     instance, proof = eea_bench.load(folder / "net.json"), read_proof(folder / "proof.npz")

@@ -1,16 +1,23 @@
 """The branch and bound, against brute force, `milp` and the reference optima."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
-import numpy as np
 import pytest
 
 import eea_bench
 from eea_bench import Scenario, generate
 from eea_bench.loading.importing import shipped_module
 from eea_bench.proof.verdict import check_proof
-from tests.networks import QUIRKS, awkward_network, problem_of, proof_of, shipped, tiny_network
+from tests.networks import (
+    QUIRKS,
+    awkward_network,
+    problem_of,
+    proof_of,
+    searches_of,
+    shipped,
+    tiny_network,
+)
 from tests.places import REFERENCE_NAMES, reference_instance, reference_optima
 
 RATIOS = ("sum-ee", "relaxed-ee")
@@ -37,19 +44,6 @@ def optimum_by(solver, instance, objective):
 
 
 @pytest.fixture
-def tune(monkeypatch):
-    """Change some parameters of one part of the search."""
-    context, classes = shipped_module("_search.context"), shipped_module("_search.parameters")
-
-    def change(part, **changes):
-        usual = classes.Parameters()
-        parameters = replace(usual, **{part: replace(getattr(usual, part), **changes)})
-        monkeypatch.setattr(context, "Context", partial(context.Context, parameters=parameters))
-
-    return change
-
-
-@pytest.fixture
 def no_local_search(tune):
     """Local search finds most optima by itself, which would hide a tree that loses them."""
     tune("heuristic", first_effort=0, work_at_once=0)
@@ -60,21 +54,6 @@ def drop_and_optimum():
     """Seven cells, with an optimum that was computed apart from the product."""
     name = "seven-cell-1.json.gz"
     return eea_bench.load(reference_instance(name)), reference_optima(name)["sum-ee"]["value"]
-
-
-def searches_of(problem):
-    """The value outside the parts, and each part with its root solved."""
-    context = shipped_module("_search.context").Context(problem)
-    folding = shipped_module("_search.parts").Folding(problem, problem.form.links)
-    division, started = folding.divide(problem.form.terms), []
-    for part in division.parts:
-        incumbent = shipped_module("_search.heuristic.incumbent").Incumbent(part.graph, context)
-        incumbent.anneal(3000)
-        search = shipped_module("_search.tree.search").ExactSearch(
-            part.graph, incumbent, context, lambda gap: gap
-        )
-        started.append(shipped_module("_search.drivers.schedule").Progress(part, search))
-    return division.settled, started
 
 
 @pytest.mark.parametrize("first", range(0, 1000, 500))
@@ -159,49 +138,6 @@ def test_depth_first_when_memory_is_full_gives_the_same_optimum(tune):
     instance, optimum = drop_and_optimum()
     tune("tree", memory_bytes=1)
     assert not solve_and_check(problem_of(instance), optimum).timed_out
-
-
-def bounds_by_regions(problem):
-    """Whether two regions beat the root, the bound that is claimed, and the one that is proven."""
-    instance, objective = problem.instance, problem.objective
-    settled, started = searches_of(problem)
-    largest, steps = started[-1], iter(range(60, -1, -1))
-    largest.regions = shipped_module("_search.regions.regions").divide(
-        largest.search, 2, lambda: True
-    )
-    largest.regions.grow(largest.search.context, steps.__next__)
-
-    certificate = shipped_module("_search.drivers.certificate").Certificate(instance.user_count)
-    for progress in started:
-        certificate.add(progress)
-    proof = proof_of(problem, eea_bench.Solution(None, proof=certificate.arrays()))
-    proven = check_proof(proof, instance, objective, None).bound
-    return largest.regions_lead, settled + sum(each.bound for each in started), proven
-
-
-@pytest.mark.parametrize(
-    ("objective", "limits"),
-    [
-        ("sum-ee", {}),
-        ("relaxed-ee", {}),
-        ("sum-rate", {"macro_max_users": 50, "min_rate": 0.05}),
-    ],
-)
-def test_regions_tighten_the_root_and_still_bound_the_optimum(objective, limits):
-    instance = generate(Scenario(cells=12, **limits), seed=1)
-    problem = problem_of(instance, objective)
-    found = problem.value(shipped("local-search")(problem).assignment)
-    lead, claimed, proven = bounds_by_regions(problem)
-    assert lead and found <= proven <= claimed and proven == pytest.approx(claimed, rel=1e-3)
-
-
-@pytest.mark.parametrize("alpha", [8, 20])
-def test_regions_claim_no_more_than_rounding_lets_the_checker_confirm(alpha):
-    rng = np.random.default_rng(2)
-    rates = rng.lognormal(1, 1, (8, 50)) * (rng.random((8, 50)) < 0.7)
-    problem = problem_of(eea_bench.Instance.from_rates(rates), f"alpha-fair[alpha={alpha}]")
-    _, claimed, proven = bounds_by_regions(problem)
-    assert proven <= claimed
 
 
 @pytest.mark.parametrize("objective", RATIOS)

@@ -66,19 +66,25 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
         report()
         return elapsed_s() < until_s and progress.can_grow
 
+    def try_tree(is_on_trial: Callable[[float], bool], end: float) -> None:
+        search.grow(lambda: go_on() and is_on_trial(end))
+
     if suits(search.graph):
         # A wide gap may close soon. Short attempts are counted in work, so that they repeat.
         span_s = _FIRST_SPAN_S
         while context.gap > TOLERANCE and go_on() and 4 * span_s < until_s - elapsed_s():
             nodes = span_s * rules.node_links_per_second / search.graph.link_user.size
-            search.grow(lambda: go_on() and search.tree.nodes < nodes)  # noqa: B023 (called now)
-            if go_on() and _stalls(search, 1 / _SPAN_GROWTH):
+            if not progress.leading_settlement:
+                try_tree(lambda end: search.tree.nodes < end, nodes)
+            if go_on() and _stalls(search, 1 / _SPAN_GROWTH, 1.0):
                 try_regions(progress, span_s, go_on)
             span_s *= _SPAN_GROWTH
-        trial_s = elapsed_s() + rules.trial_share * (until_s - elapsed_s())
-        search.grow(lambda: go_on() and elapsed_s() < trial_s)
-        if go_on() and _stalls(search, rules.trial_share):
-            try_regions(progress, until_s - elapsed_s(), go_on, by_clock=True)
+        from_s = elapsed_s()
+        for share, needed in rules.trials:
+            try_tree(lambda end: elapsed_s() < end, from_s + share * (until_s - from_s))
+            if go_on() and _stalls(search, share, needed):
+                try_regions(progress, until_s - elapsed_s(), go_on, by_clock=True)
+                break
     search.grow(go_on)
 
 
@@ -128,11 +134,11 @@ def _region_count(graph: Graph, work: float, rules: RegionParameters) -> int:
     return max(round(large_stations(graph) / size), 1)
 
 
-def _stalls(search: ExactSearch, trial_share: float) -> bool:
-    """Whether the tree would close under half of the gap, gaining alike from each doubling."""
+def _stalls(search: ExactSearch, trial_share: float, needed: float) -> bool:
+    """Whether the tree would close under `needed` of the gap, gaining alike from each doubling."""
     tree = search.tree
     if not tree.can_grow or search.root.mixes is None:
         return False
     doublings = math.log2(tree.nodes + 2)
     foreseen = (search.root.bound - tree.bound) * (1 - math.log2(trial_share) / doublings)
-    return foreseen < (search.root.bound - search.cutoff()) / 2
+    return foreseen < needed * (search.root.bound - search.cutoff())

@@ -86,7 +86,11 @@ def _blend(graph: Graph, low: Ints | int, slots: Ints, high: Ints) -> Floats:
 def _price(graph: Graph, station: int, slots: Ints, multiplier: Floats) -> tuple[Floats, Floats]:
     """For each load: a toll halfway between the last user in and the first left out, and V."""
     links = slice(graph.start[station], graph.start[station + 1])
-    load, width, rows = slots - graph.first_slot[station], graph.slot_width[slots], range(slots.size)
+    load, width, rows = (
+        slots - graph.first_slot[station],
+        graph.slot_width[slots],
+        range(slots.size),
+    )
     profit = np.outer(graph.slot_share[slots], graph.link_weight[links])
     profit -= multiplier[graph.link_user[links]]
     profit[np.arange(profit.shape[1]) >= width[:, None]] = -np.inf

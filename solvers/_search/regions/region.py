@@ -1,6 +1,7 @@
 """One region's tree, of which only the leaves and the order of the splits are kept."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Region:
         self._share = graph.slot_share[knots.slot[patch.knot]]
         link_station = np.searchsorted(graph.start, links, side="right") - 1
         stake = np.bincount(np.searchsorted(self.stations, link_station), survey.stake[links])
-        self.stake: Floats = stake[self._home[self.is_real]]
+        self.stake: Floats = stake[self._home[self.is_real]].astype(np.float64)
         """For each of `knots`, how much the region cares for its station's load."""
 
         least_size = rules.step_floor * survey.usual[self.users] / self.scale
@@ -169,11 +170,11 @@ class Region:
         return children
 
     def _make_room(self, size: int) -> None:
-        def longer(column: np.ndarray) -> np.ndarray:
+        def longer(column: Any) -> np.ndarray:
             result = np.empty((2 * size, *column.shape[1:]), dtype=column.dtype)
             result[: self.size] = column[: self.size]
             return result
 
         if size > self._leaves.bound.size:
-            self._leaves = Leaves(*map(longer, self._leaves[:-1]), self._leaves.unit)
+            self._leaves = Leaves._make([*map(longer, self._leaves[:-1]), self._leaves.unit])
             self._last_visit, self._born = longer(self._last_visit), longer(self._born)

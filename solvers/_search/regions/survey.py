@@ -19,7 +19,6 @@ class Survey:
     """For each link, how much of it the root's mixes take."""
     stake: Floats
     """For each link, how much its user minds which load the station takes."""
-    station_stake: Floats
     scale: float
     """A power of two near a usual multiplier."""
     gap: float
@@ -41,4 +40,4 @@ def survey_root(graph: Graph, root: Node, usual: Floats, value: float) -> Survey
     stake = (np.abs(root.multiplier) + usual / 8)[graph.link_user] * (cover * (1 - cover) + 0.02)
     scale = float(np.exp2(np.round(np.log2(np.median(usual)))))
     gap = (root.bound - value) / large_stations(graph)
-    return Survey(root.multiplier, usual, cover, stake, np.bincount(home, stake), scale, gap)
+    return Survey(root.multiplier, usual, cover, stake, scale, gap)

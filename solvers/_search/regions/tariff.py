@@ -99,4 +99,4 @@ class Tariff:
         return most
 
     def _summed(self, values: Floats) -> Floats:
-        return np.bincount(self._knot, values, self.knots.slot.size)
+        return np.bincount(self._knot, values, self.knots.slot.size).astype(np.float64, copy=False)
