@@ -48,8 +48,12 @@ class TreeParameters:
     """Once the open nodes take this much, the search goes depth first."""
     middle: float = 0.45
     """Where a split falls between the low loads and the high ones, in their logarithms."""
-    pull_power: float = 1.5
-    """The bound falls with this power of how far a split moves a load."""
+    pull_power: float = 0.5
+    """A split's pull grows with this power of how far it moves a load."""
+    size_floor: float = 0.05
+    """The least weight of a user in that pull, as a share of a usual multiplier."""
+    prior: float = 8.0
+    """So many trials at the usual rate are added to those of each kind of split."""
 
 
 @dataclass(frozen=True)

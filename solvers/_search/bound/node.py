@@ -1,6 +1,7 @@
 """A node of the tree, and the account of it that a proof needs."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,7 @@ from ..._links import Floats, Ints
 from .prices import Loads
 
 
-@dataclass(slots=True)
-class Mixes:
+class Mixes(NamedTuple):
     """The patterns in use when a node was left: its children's start, and a guide to branching."""
 
     member: NDArray[np.uint16]
@@ -46,7 +46,5 @@ class Node:
         self.account.multipliers.append(multiplier)
 
     def size_bytes(self) -> int:
-        mixes = self.mixes
-        arrays = [self.allowed, self.multiplier]
-        arrays += [getattr(mixes, name) for name in Mixes.__slots__] if mixes else []
+        arrays = self.allowed, self.multiplier, *(self.mixes or ())
         return sum(each.nbytes for each in arrays) + 1500

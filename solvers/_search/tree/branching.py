@@ -9,16 +9,14 @@ from numpy.typing import NDArray
 
 from ..._links import Floats, Ints
 from ..bound.bundle import PATTERNS
-from ..bound.node import Node
+from ..bound.node import Mixes, Node
 from ..bound.prices import Loads
 from ..graph import Graph
-from ..kernel import kernel
+from ..kernel import inner, kernel
 from ..parameters import TreeParameters
 
 _LEAST_MIX = 1e-4
 _KINDS_OF_LOAD = 16
-# A fifth of a trial at the usual rate keeps one unlucky trial from barring a split.
-_PRIOR = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,8 +32,8 @@ class Split:
 
 
 class _Knowledge(NamedTuple):
-    first_slot: Ints
-    base_count: Ints
+    least_size: Floats
+    """For each user, what is added to the size of its multiplier."""
     sleeps: NDArray[np.bool_]
     leverage: Floats
     falls: Floats
@@ -44,16 +42,22 @@ class _Knowledge(NamedTuple):
 
 
 class Brancher:
-    """Picks splits by pseudo-costs: how far like splits lowered the bound, per unit of pull."""
+    """A bound falls about as the variance of the users' cover between a split's two sides.
 
-    def __init__(self, graph: Graph, leverage: Floats, parameters: TreeParameters) -> None:
-        """`leverage` says how much a change in each station's load is likely to matter."""
-        self._graph, self._shape = graph, (parameters.middle, float(parameters.pull_power))
+    Pseudo-costs correct that: how far like splits lowered the bound, per unit of this pull.
+    """
+
+    def __init__(
+        self, graph: Graph, scale: Floats, leverage: Floats, parameters: TreeParameters
+    ) -> None:
+        """`leverage` says how much more than usual a change in each station's load matters."""
+        self._graph = graph
+        self._shape = parameters.middle, float(parameters.pull_power), float(parameters.prior)
         idle = graph.first_slot[:-1]
         sleeps = (graph.base_count == 0) & (graph.slot_base[idle] > graph.slot_base[idle + 1])
         falls = np.zeros((leverage.size, _KINDS_OF_LOAD, 3))
         self._known = _Knowledge(
-            graph.first_slot, graph.base_count, sleeps, leverage, falls, np.zeros(3)
+            scale * parameters.size_floor, sleeps, leverage, falls, np.zeros(3)
         )
 
     def fractional_split(self, node: Node) -> Split | None:
@@ -61,7 +65,13 @@ class Brancher:
         if (mixes := node.mixes) is None:
             return None
         station, load, kind, *pull = _best_split(
-            self._known, node.allowed, mixes.place, mixes.load, mixes.mix, *self._shape
+            self._graph,
+            self._known,
+            node.allowed,
+            node.multiplier,
+            mixes,
+            np.empty(PATTERNS),
+            *self._shape,
         )
         return None if station < 0 else Split(station, load, kind, (pull[0], pull[1]))
 
@@ -80,26 +90,45 @@ class Brancher:
             self._known.all_falls[:] += trial
 
 
+@inner
+def _spread(
+    graph: Graph, known: _Knowledge, multiplier: Floats, mixes: Mixes, station: int, sides: Floats
+) -> float:
+    """The squared difference of the two sides' covers, weighted by the users' multipliers.
+
+    `sides` is each pattern's part in its side's mix, negative on one side.
+    """
+    total = 0.0
+    for link in range(graph.start[station], graph.start[station + 1]):
+        bits, user, difference = mixes.member[link], np.uint64(graph.link_user[link]), 0.0
+        for pattern in range(PATTERNS):
+            difference += sides[pattern] * (bits >> pattern & 1)
+        total += difference * difference * (abs(multiplier[user]) + known.least_size[user])
+    return total
+
+
 @kernel
 def _best_split(
+    graph: Graph,
     known: _Knowledge,
     allowed: Loads,
-    place: Ints,
-    load: Ints,
-    mix: Floats,
+    multiplier: Floats,
+    mixes: Mixes,
+    sides: Floats,
     middle: float,
     power: float,
+    prior: float,
 ) -> tuple[int, int, int, float, float]:
     """Try a split in every gap between two loads of a mix. Loads are compared as ratios."""
     best, most, end, every = (-1, 0, 0, 0.0, 0.0), -1.0, 0, known.all_falls
-    usual_low, usual_high = 1.0, 1.0
+    place, load, mix, usual_low, usual_high = mixes.place, mixes.load, mixes.mix, 1.0, 1.0
     if every[0] > 0 and every[1] > 0:
         usual_low, usual_high = every[0] / every[2], every[1] / every[2]
     while end < place.size:
         station, first = place[end] // PATTERNS, end
         while end < place.size and place[end] // PATTERNS == station:
             end += 1
-        count, is_open = known.base_count[station], allowed[known.first_slot[station] :]
+        count, is_open = graph.base_count[station], allowed[graph.first_slot[station] :]
         for cut in range(first, end if end > first + 1 else first):
             below = above = 0.0
             low = high = 0.0
@@ -124,10 +153,18 @@ def _best_split(
             # A station half asleep saves power that no answer can, so it is split at sleeping.
             at = 0 if known.sleeps[station] and load[cut] == 0 else at
             kind = min(int(math.log(1.0 + at) / math.log(3.0)), _KINDS_OF_LOAD - 1)
+            for pattern in range(PATTERNS):
+                sides[pattern] = 0.0
+            for other in range(first, end):
+                side = below if load[other] <= load[cut] else -above
+                sides[place[other] % PATTERNS] = mix[other] * is_open[load[other]] / side
+            pull = _spread(graph, known, multiplier, mixes, station, sides) * above * below
+            pull *= max(high - low, 1e-9) ** power * known.leverage[station]
             falls = known.falls[station, kind]
-            distance = max(high - low, 1e-9) ** power * known.leverage[station]
-            score = (falls[0] + _PRIOR * usual_low) * (falls[1] + _PRIOR * usual_high)
-            score *= above * below * (distance / (falls[2] + _PRIOR)) ** 2
+            score = pull * math.sqrt(
+                (falls[0] + prior * usual_low) * (falls[1] + prior * usual_high)
+            )
+            score /= falls[2] + prior
             if score > most:
-                best, most = (station, at, kind, above * distance, below * distance), score
+                best, most = (station, at, kind, pull / below, pull / above), score
     return best

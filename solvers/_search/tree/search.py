@@ -14,6 +14,7 @@ from ..bound.relaxation import Relaxation
 from ..context import TOLERANCE, Context
 from ..graph import Graph, loads_of, option_values, possible_loads
 from ..heuristic.incumbent import Incumbent
+from .branching import Brancher
 from .grid import grid_of, is_flat
 from .tree import Tree
 
@@ -44,13 +45,14 @@ class ExactSearch:
         self._cutoff, self._cutoff_for = needed - _SHORT, -math.inf
         self._lock, self._roundings_to_skip, self._vain_roundings = threading.RLock(), 0, 0
         self._is_flat = is_flat(graph)
-        multiplier, stakes = self._first_guesses()
+        multiplier = self._first_guesses()
         self.relaxation = Relaxation(graph, self.scale, context)
         self.relaxation.expect(loads_of(graph, incumbent.choice), incumbent.crowding_costs())
-        leverage = stakes if leverage is None else leverage
+        leverage = np.ones(graph.base_count.size) if leverage is None else leverage
+        brancher = Brancher(graph, self.scale, leverage, context.parameters.tree)
         self.root = Node(possible_loads(graph), multiplier, math.inf)
         self._solve_root()
-        self.tree = Tree(self.relaxation, self.root, leverage, self.cutoff, context)
+        self.tree = Tree(self.relaxation, self.root, brancher, self.cutoff, context)
 
     def cutoff(self) -> float:
         """A node with no higher bound is closed. It never falls."""
@@ -110,8 +112,8 @@ class ExactSearch:
         elif split := split or self.tree.brancher.widest_split(node):
             self.tree.branch(node, split, self._round_now_and_then)
 
-    def _first_guesses(self) -> tuple[Floats, Floats]:
-        """What each user adds to its station in the incumbent, and how much each load matters."""
+    def _first_guesses(self) -> Floats:
+        """What each user adds to its station in the incumbent."""
         graph, choice = self.graph, self.incumbent.choice
         home, load = graph.option_station[choice], loads_of(graph, choice)
         crowding, values = self.incumbent.crowding_costs(), option_values(graph, load)[choice]
@@ -121,11 +123,7 @@ class ExactSearch:
         self._noise = _NOISE * size
         least = float(np.median(np.abs(multiplier))) or (size or home.size) / home.size
         self.scale: Floats = np.maximum(np.abs(crowding)[home], least)
-        stake = np.bincount(home, np.abs(crowding)[home], load.size) + graph.base_count * np.abs(
-            crowding
-        )
-        stake = np.maximum(stake, stake.mean() / 10 or 1.0)
-        return multiplier, stake / stake.max()
+        return multiplier
 
     def _solve_root(self) -> None:
         root, relaxation, parameters = self.root, self.relaxation, self.context.parameters.tree

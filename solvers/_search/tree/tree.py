@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..._links import Floats
 from ..bound.node import Node
 from ..bound.relaxation import Relaxation
 from ..context import Context
@@ -24,13 +23,13 @@ class Tree:
         self,
         relaxation: Relaxation,
         root: Node,
-        leverage: Floats,
+        brancher: Brancher,
         cutoff: Callable[[], float],
         context: Context,
     ) -> None:
         """A node whose bound is at most `cutoff()` is closed. `root` is already solved."""
         parameters = context.parameters.tree
-        self.brancher = Brancher(relaxation.graph, leverage, parameters)
+        self.brancher = brancher
         self.account, self.nodes = root.account, 0
         self._relaxation, self._cutoff, self._parameters = relaxation, cutoff, parameters
         self._keeps_account = context.problem.wants_proof
