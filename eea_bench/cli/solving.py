@@ -19,6 +19,7 @@ from eea_bench.cli.printing import (
     value_fields,
     verdict_fields,
 )
+from eea_bench.formats.best_known import shipped_best_known
 from eea_bench.formats.files import require_distinct
 from eea_bench.formats.locate import load
 from eea_bench.formats.text import printable
@@ -92,6 +93,7 @@ def solve_and_print(arguments: Namespace, launcher: Launcher) -> int:
 def _prepare_judging() -> None:
     """Pay for first calls while the worker is busy."""
     this_environment()
+    shipped_best_known()
     np.percentile([0.0], 5)
 
 

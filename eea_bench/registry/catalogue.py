@@ -30,6 +30,7 @@ Choice = str | Function | Sequence[str | Function]
 _found_apart: dict[object, list[Registered]] = {}
 _found_shipped: dict[object, tuple[list[Registered], list[InputError]]] = {}
 _shipped_stamps: dict[str, tuple[int, int]] = {}
+"""Of files, and of folders, whose stamps change when a file appears."""
 
 
 class Catalogue:
@@ -160,7 +161,7 @@ def _standing() -> Iterator[Registered | InputError]:
     yield from faults
     finders = [
         (partial(from_entry_point, name, value), f"entry point {value}")
-        for name, value in _entry_points(tuple(map(_stamp, sys.path)))
+        for name, value in _entry_points((*sys.path, *map(_stamp, sys.path)))
     ]
     if local.is_dir() and local.resolve() != shipped:
         # An installed suite that runs in a checkout meets its own solvers again.
@@ -179,13 +180,17 @@ def _standing() -> Iterator[Registered | InputError]:
 
 def _shipped(folder: Path) -> tuple[list[Registered], list[InputError]]:
     """The suite's own folder is read here, which saves every command a process."""
-    files = (f"{at}/{each}" for at, _, names in os.walk(folder) for each in names)
-    stamps = {file: _stamp(file)[1:] for file in files if file.endswith(".py")}
-    if any(stamps.get(file) != stamp for file, stamp in _shipped_stamps.items()):
-        forget_shipped()  # A process that lives on, such as a notebook's, must see an edit.
-    _shipped_stamps.clear()
-    _shipped_stamps.update(stamps)
-    key = Path.cwd(), *sys.path, *stamps.items()
+    # A process that lives on, such as a notebook's, must see an edit.
+    if not _shipped_stamps or any(_stamp(at) != was for at, was in _shipped_stamps.items()):
+        if any(_stamp(at) != was for at, was in _shipped_stamps.items() if at.endswith(".py")):
+            forget_shipped()
+        _found_shipped.clear()
+        _shipped_stamps.clear()
+        for at, _, names in os.walk(folder):
+            files = [f"{at}/{name}" for name in names if name.endswith(".py")]
+            if not at.endswith("__pycache__"):
+                _shipped_stamps.update((each, _stamp(each)) for each in (at, *files))
+    key = folder, Path.cwd(), *sys.path
     if key not in _found_shipped:
         found, faults = [], []
         for file in plugin_files(folder):
@@ -198,11 +203,12 @@ def _shipped(folder: Path) -> tuple[list[Registered], list[InputError]]:
     return _found_shipped[key]
 
 
-def _stamp(place: str) -> tuple[str, int, int]:
-    with suppress(OSError):
+def _stamp(place: str) -> tuple[int, int]:
+    try:
         found = os.stat(place)  # noqa: PTH116 (pathlib would double the cost of a call)
-        return place, found.st_mtime_ns, found.st_size
-    return place, 0, 0
+    except OSError:
+        return 0, 0
+    return found.st_mtime_ns, found.st_size
 
 
 @lru_cache(1)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import stat
 import time
 from collections.abc import Mapping
@@ -25,23 +26,23 @@ CHANGING = "changed while it ran"
 # File systems keep times this coarsely, so a younger file may change and keep its time.
 _SETTLED_AFTER_S = 2.0
 
-_digests: dict[Path, tuple[object, str]] = {}
+_digests: dict[Path | str, tuple[object, str]] = {}
 
 
 def text_digest(text: bytes) -> str:
     return hashlib.sha256(text).hexdigest()[:24]
 
 
-def file_digest(path: Path) -> str:
+def file_digest(path: Path | str) -> str:
     try:
-        found = path.stat()
+        found = os.stat(path)  # noqa: PTH116 (pathlib would add a millisecond to a call)
         if not stat.S_ISREG(found.st_mode):
             return "no plain file"
         stamp = found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
         if (known := _digests.get(path)) and known[0] == stamp:
             return known[1]
         settled = time.time() - found.st_mtime > _SETTLED_AFTER_S
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()[:24]
     except (OSError, ValueError):
         return ABSENT
@@ -50,9 +51,9 @@ def file_digest(path: Path) -> str:
     return digest
 
 
-def listing_digest(folder: Path) -> str:
+def listing_digest(folder: Path | str) -> str:
     with suppress(OSError):
-        names = sorted(each.name for each in folder.iterdir() if each.name != "__pycache__")
+        names = sorted(each.name for each in Path(folder).iterdir() if each.name != "__pycache__")
         return text_digest(ascii(names).encode())
     return ABSENT
 
@@ -68,11 +69,11 @@ def named(sources: Sources, *kinds: str) -> list[str]:
 
 def changed(sources: Sources) -> list[str]:
     """The names of those that are no longer as the run found them."""
-    folders = {FILE: Path.cwd(), LISTING: Path.cwd(), SHIPPED: shipped_folder("solvers")}
+    folders = {FILE: "", LISTING: "", SHIPPED: f"{shipped_folder('solvers')}/"}
     found = []
     for source, digest in sources.items():
         kind, _, name = source.partition(":")
         now = listing_digest if kind == LISTING else file_digest
-        if kind != UNSEEN and (kind not in folders or now(folders[kind] / name) != digest):
+        if kind != UNSEEN and (kind not in folders or now(folders[kind] + name) != digest):
             found.append(name)
     return found

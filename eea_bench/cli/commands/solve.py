@@ -46,6 +46,7 @@ def run(arguments: Namespace) -> int:
     with closing(Launcher()) as launcher:
         if not arguments.debug:
             launcher.launch_early(arguments.threads or 1, arguments.solver.partition("[")[0])
+        gc.set_threshold(100_000)  # Or a tenth of the imports' time goes on collecting garbage.
         # This takes as long to import as the worker takes to start.
         from eea_bench.cli.solving import solve_and_print
 
