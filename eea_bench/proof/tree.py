@@ -1,12 +1,13 @@
 """The bound that one tree proves.
 
 Any multipliers give a bound, and the leaves cover every answer. So a leaf's last vector is tried
-alone, which mostly suffices. Only a leaf that then stands above the rest needs the vectors on the
-way to it, for the loads that they eliminate.
+alone, which mostly suffices. A leaf that then stands above the rest needs the loads that other
+vectors eliminate: mostly those of its parent's last, and otherwise of all on the way to it.
 """
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class Node:
             nodes.append(nodes[-1].parent)
         return nodes[::-1]
 
+    def narrow(self, loads: Bools) -> tuple[Bools, Floats | None]:
+        """The loads that the splits on the way here leave, and the last vector on that way."""
+        allowed, multiplier = loads.copy(), None
+        for node in self.path():
+            allowed[node.barred] = False
+            multiplier = node.vectors[-1] if len(node.vectors) else multiplier
+        return allowed, multiplier
+
 
 @dataclass(frozen=True)
 class Tree:
@@ -42,13 +51,17 @@ class Tree:
     def bound(self, entries: Entries) -> float:
         """The larger of the cutoff and the bounds of the leaves that stay above it."""
         leaves = self._leaves(entries)
-        quick = [self._by_last_vector(leaf) for leaf in leaves]
+        quick = [self._by_last_vector(leaf, self.possible) for leaf in leaves]
+        left_by = lru_cache(1)(self._left_by_last_vector)  # Siblings come one after the other.
         proven, start = self.cutoff, Node(None, slice(0), np.zeros(0))
         trail = [(start, self.possible, math.inf)]
         # The highest leaf sets the bar for the others, and in their order they share their paths.
         for at in (int(np.argmax(quick)), *range(len(leaves))):
-            if not quick[at] <= proven:
-                proven = max(proven, min(self._by_path(leaves[at], trail), quick[at]))
+            leaf, bound = leaves[at], quick[at]
+            if not bound <= proven and leaf.parent:
+                bound = min(self._by_last_vector(leaf, left_by(leaf.parent)), bound)
+            if not bound <= proven:
+                proven = max(proven, min(self._by_path(leaf, trail), bound))
         return proven
 
     def apply(self, allowed: Bools, multiplier: Floats) -> tuple[float, Bools]:
@@ -73,12 +86,13 @@ class Tree:
                 pending += (node, slice(first, cut)), (node, slice(cut, end))
         return leaves
 
-    def _by_last_vector(self, leaf: Node) -> float:
-        """B(u) with no load eliminated, or more if that is still within the cutoff."""
-        allowed, multiplier = self.possible.copy(), None
-        for node in leaf.path():
-            allowed[node.barred] = False
-            multiplier = node.vectors[-1] if len(node.vectors) else multiplier
+    def _left_by_last_vector(self, node: Node) -> Bools:
+        allowed, multiplier = node.narrow(self.possible)
+        return allowed if multiplier is None else self.apply(allowed, multiplier)[1]
+
+    def _by_last_vector(self, leaf: Node, loads: Bools) -> float:
+        """B(u) over the leaf's share of `loads`, or more if that is still within the cutoff."""
+        allowed, multiplier = leaf.narrow(loads)
         if multiplier is None:
             return math.inf
         charge, station = np.append(multiplier, 0.0), self.table.slot_station
