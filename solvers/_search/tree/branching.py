@@ -98,12 +98,15 @@ def _spread(
 
     `sides` is each pattern's part in its side's mix, negative on one side.
     """
-    total = 0.0
+    total, mixed = 0.0, 0
+    for pattern in range(PATTERNS):
+        mixed |= (sides[pattern] != 0) << pattern
     for link in range(graph.start[station], graph.start[station + 1]):
-        bits, user, difference = mixes.member[link], np.uint64(graph.link_user[link]), 0.0
-        for pattern in range(PATTERNS):
-            difference += sides[pattern] * (bits >> pattern & 1)
-        total += difference * difference * (abs(multiplier[user]) + known.least_size[user])
+        bits, user, difference = mixes.member[link] & mixed, np.uint64(graph.link_user[link]), 0.0
+        if 0 < bits < mixed:
+            for pattern in range(PATTERNS):
+                difference += sides[pattern] * (bits >> pattern & 1)
+            total += difference * difference * (abs(multiplier[user]) + known.least_size[user])
     return total
 
 
