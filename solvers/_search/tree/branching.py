@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._links import Floats, Ints
+from ..._links import Floats
 from ..bound.bundle import PATTERNS
 from ..bound.node import Mixes, Node
 from ..bound.prices import Loads
