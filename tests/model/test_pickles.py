@@ -18,3 +18,8 @@ def test_what_version_0_1_pickled_opens_with_the_same_values():
     assert (verdict.violations, verdict.violators[0].user) == (1, 0)
     assert judge(instance, record.assignment).value == pytest.approx(record.value, rel=1e-12)
     assert record.metrics.power_w is None
+
+
+def test_a_solution_that_version_0_1_pickled_opens():
+    solution = pickle.loads(Path(__file__).with_name("release-0.1-solution.pickle").read_bytes())
+    assert (solution.assignment, solution.bound, solution.note) == ([1, 0, 1], 2.5, None)

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 _MOST_ACROSS = 3
 _MOST_AT_FULL_SHARE = 2
-_OTHERS = Look("#999999", "", ())
+_OTHERS = Look("#999999", "o", ())
 
 
 def plot_curve(axes: Axes, analysis: Analysis, grid: Grid, curves: Curves, value: Value) -> None:

@@ -26,7 +26,7 @@ _MOST_MARKED = 20
 # Series of the built-in solvers.
 _NO_CONVERGENCE = ("bias_db", "applications")
 _OBJECTIVE_VALUES = ("value", "incumbent")
-_OF_THE_PAPER = {"F": "Objective F", "G": "Inner objective G"}
+_OF_THE_PAPER = {"F": "Relaxed sum EE, F", "G": "Total utility, G"}
 
 
 def traced(analysis: Analysis) -> list[str]:
@@ -78,7 +78,7 @@ def plot_trace(axes: Axes, analysis: Analysis, solver: str) -> None:
         if trace.bounds:
             bounds = sign * np.array(trace.bounds, dtype=float)
             axes.step(times_s, bounds, ":", where="post", color=look.colour, label="Bound")
-            axes.legend(loc="center right", handlelength=1.2)
+            axes.legend(loc="best", handlelength=1.2)
     axes.set(
         xlabel="Iteration" if trace.times_s is None else "Time (s)", ylabel=two_lines(title, 20)
     )
