@@ -66,7 +66,7 @@ class RegionParameters:
     """Nodes of that tree times its links: the trial's length, where the clock must not count."""
     work_per_second: float = 1e8
     """What one thread usually does."""
-    large_stations: float = 10
+    large_stations: float = 9
     """A region has so many stations with many links, if there is work for `usual_visits`."""
     usual_visits: float = 5000
     """The work, divided by what pricing all stations once costs, roughly."""
@@ -82,7 +82,7 @@ class RegionParameters:
     """Trees stop growing once their leaves take this much."""
     spacing: float = 1.4
     """The largest ratio of the loads of two neighbouring knots."""
-    knot_tolerance: float = 0.1
+    knot_tolerance: float = 0.05
     """How far a load between knots may be overrated, as a share of a station's part of the gap."""
 
 
@@ -137,6 +137,8 @@ class TariffParameters:
     tree_rounds: float = 30
     tree_power: float = 4
     """After n rounds a tree has about (1 + n / `tree_rounds`) to this power of leaves."""
+    candidates: int = 2
+    """For each split of a round, so many of the highest leaves work out theirs."""
     ripening: int = 2
     """The rounds before a new leaf may be split."""
 

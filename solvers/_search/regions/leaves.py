@@ -76,6 +76,7 @@ def _put_down(leaves: Leaves, desk: Desk, pace: Pace, leaf: int, lane: int, rene
         leaves.bound[leaf] = bound
         for user in range(leaves.unit.size):
             leaves.multiplier[leaf, user] = np.rint(desk.multiplier[user, lane] / leaves.unit[user])
+    leaves.split[leaf] = NO_SPLIT
     for knot in range(leaves.leaning.shape[1]):
         leaning = np.int8(desk.leaning[knot, lane] * np.float32(_DEEPEST / pace.depth))
         leaves.leaning[leaf, knot] = BARRED if desk.bar[knot, lane] < 0 else leaning
@@ -129,11 +130,14 @@ def _choose_splits(patch: Patch, leaves: Leaves, desk: Desk, chosen: Ints) -> No
 def _count_takers(patch: Patch, desk: Desk) -> None:
     for group in range(patch.first_cell.size - 1):
         first, end = np.uint64(patch.first_cell[group]), np.uint64(patch.first_cell[group + 1])
-        for place in range(GROUP):
-            takers = higher(0, 0)
-            for cell in range(first, end):
-                charge = row(desk.multiplier, patch.cell_user[cell])
-                takers += if_above(patch.table[cell, place], charge, 1, 0)
+        a = b = c = d = higher(0, 0)
+        for cell in range(first, end):
+            charge = row(desk.multiplier, patch.cell_user[cell])
+            a += if_above(patch.table[cell, 0], charge, 1, 0)
+            b += if_above(patch.table[cell, 1], charge, 1, 0)
+            c += if_above(patch.table[cell, 2], charge, 1, 0)
+            d += if_above(patch.table[cell, 3], charge, 1, 0)
+        for place, takers in enumerate((a, b, c, d)):
             put(desk.takers, GROUP * group + place, takers)
 
 
@@ -156,10 +160,11 @@ def visit(
     pace: Pace,
     poll: Poll,
     chosen: Ints,
+    splitting: int,
     steps: int,
     heat: float,
 ) -> None:
-    """Lower the bounds of some leaves, and choose their splits.
+    """Lower the bounds of some leaves, and choose the splits of the first `splitting`.
 
     With a `heat`, tolls and bonuses have changed: old bounds are void, and the leaves are polled.
     """
@@ -176,4 +181,5 @@ def visit(
             _put_down(leaves, desk, pace, in_hand[lane], lane, heat > 0)
             if heat:
                 _vote(poll, desk, lane, leaves.bound[in_hand[lane]], heat)
-        _choose_splits(patch, leaves, desk, in_hand)
+        if first < splitting:
+            _choose_splits(patch, leaves, desk, in_hand)

@@ -115,15 +115,20 @@ class Region:
         self._round += 1
         is_fresh = self._last_visit[: self.size] == self._round - 1
         is_ripe = self._born[: self.size] <= self._round - rules.ripening
-        self._split(self._highest(is_fresh & is_ripe, size - self.size))
+        wanted = size - self.size
+        self._split(self._highest(is_fresh & is_ripe, wanted))
         # A leaf's bound wanders as tolls and bonuses move, so one long left alone may be on top.
         absence = self._round - self._last_visit[: self.size]
         hope = self._leaves.bound[: self.size] + rules.drift * heat * np.sqrt(absence)
-        count = self.size if of_all else int((hope >= hope.max() - rules.window * heat).sum())
-        chosen = np.sort(np.argsort(-hope)[: -(-count // LANES) * LANES])
+        near = int((hope >= hope.max() - rules.window * heat).sum())
+        chosen = np.argsort(-hope)[: None if of_all else -(-near // LANES) * LANES]
+        # Choosing a split costs as much as two steps, so it is left to those that may be split next.
+        splitting = rules.candidates * max(wanted, LANES) if size else near
+        is_young = self._born[chosen] > self._round + 1 - rules.ripening
+        chosen = chosen[np.argsort(is_young, kind="stable")]
         self._last_visit[chosen] = self._round
         self._poll.mix[:] = self._poll.takers[:] = 0
-        self._visit(chosen, self._parameters.descent.poll_steps, heat)
+        self._visit(chosen, self._parameters.descent.poll_steps, heat, splitting)
         mix, takers = self._poll.mix, self._poll.takers
         total = np.add.reduceat(mix, self._first_knot[:-1])[self._home]
         return (mix / total)[self.is_real], (takers / mix)[self.is_real]
@@ -141,9 +146,12 @@ class Region:
         self._visit(self._split(self._highest(np.True_, count)), rules.steps, 0.0)
         return True
 
-    def _visit(self, chosen: Ints, steps: int, heat: float) -> None:
-        visit(self.patch, self._leaves, self._desk, self._pace, self._poll, chosen, steps, heat)
-        self.work += -(-chosen.size // LANES) * (steps + 3) * self.patch.cell_user.size
+    def _visit(self, chosen: Ints, steps: int, heat: float, splitting: int | None = None) -> None:
+        splitting = chosen.size if splitting is None else min(splitting, chosen.size)
+        room = self.patch, self._leaves, self._desk, self._pace, self._poll
+        visit(*room, chosen, splitting, steps, heat)
+        passes = -(-chosen.size // LANES) * (steps + 1) + -(-splitting // LANES) * 2
+        self.work += passes * self.patch.cell_user.size
 
     def _highest(self, among: np.ndarray | np.bool_, count: int) -> Ints:
         """Up to `count` leaves that can be split."""
