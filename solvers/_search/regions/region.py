@@ -122,7 +122,7 @@ class Region:
         hope = self._leaves.bound[: self.size] + rules.drift * heat * np.sqrt(absence)
         near = int((hope >= hope.max() - rules.window * heat).sum())
         chosen = np.argsort(-hope)[: None if of_all else -(-near // LANES) * LANES]
-        # Choosing a split costs as much as two steps, so it is left to those that may be split next.
+        # Choosing a split costs as much as two steps, so only those next in line do it.
         splitting = rules.candidates * max(wanted, LANES) if size else near
         is_young = self._born[chosen] > self._round + 1 - rules.ripening
         chosen = chosen[np.argsort(is_young, kind="stable")]
