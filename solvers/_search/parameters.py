@@ -44,6 +44,13 @@ class TreeParameters:
     root_precision: float = 0.015
     iterations: int = 12
     precision: float = 0.06
+    plateau: float = 0.002
+    """A split is vain if it lowers the bound by less than this share of the gap."""
+    patience: int = 3
+    """After so many in a row, a node gets `plateau_iterations`."""
+    plateau_iterations: int = 200
+    plateau_gain: float = 0.2
+    """If they close this share of its gap, the next node gets them too. Else patience doubles."""
     memory_bytes: int = 768 << 20
     """Once the open nodes take this much, the search goes depth first."""
     middle: float = 0.45

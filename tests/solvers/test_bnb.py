@@ -134,6 +134,14 @@ def test_finished_nodes_are_kept_only_for_a_proof(wants_proof):
     assert bool(search.root.account.children) == wants_proof
 
 
+def test_a_bound_that_no_split_lowers_is_solved_further():
+    """Scarce seats need multipliers far from the first. Splits alone took over 12,000 nodes."""
+    problem = problem_of(generate(Scenario(cells=19, min_rate=0.6), seed=7, drop=7))
+    tree = (search := searches_of(problem)[1][-1].search).tree
+    search.grow(lambda: tree.nodes < 1000)
+    assert tree.closed
+
+
 def test_depth_first_when_memory_is_full_gives_the_same_optimum(tune):
     instance, optimum = drop_and_optimum()
     tune("tree", memory_bytes=1)

@@ -38,6 +38,8 @@ class Node:
     """No choice with allowed loads is worth more."""
     mixes: Mixes | None = None
     pace: float = 1.0
+    vain_splits: int = 0
+    """How many of the last splits on the way here left the bound as it was."""
     account: Account = field(default_factory=Account)
 
     def note(self, multiplier: Floats, bound: float) -> None:

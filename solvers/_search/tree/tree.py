@@ -34,7 +34,7 @@ class Tree:
         self._relaxation, self._cutoff, self._parameters = relaxation, cutoff, parameters
         self._keeps_account = context.problem.wants_proof
         self._most_open = parameters.memory_bytes / root.size_bytes()
-        self._left = -math.inf
+        self._left, self._patience = -math.inf, parameters.patience
         self._open: list[tuple[float, int, Node]] = []
         self._dive: list[Node] = []
         self._in_hand: list[float] = []
@@ -100,6 +100,7 @@ class Tree:
             child = Node(node.allowed.copy(), node.multiplier, node.bound, node.mixes, node.pace)
             child.allowed[barred] = False
             self._relaxation.solve(child, self._cutoff(), rules.precision, rules.iterations)
+            self._leave_plateau(node, child)
             if on_solved and child.bound > self._cutoff():
                 on_solved()
             children.append(child)
@@ -112,6 +113,17 @@ class Tree:
             node.account.children = tuple(child.account for child in children)
         for child in children:
             self.put(child)
+
+    def _leave_plateau(self, parent: Node, child: Node) -> None:
+        """Where splits gain nothing, multipliers may have far to go, as for a scarce seat."""
+        rules, before, cutoff = self._parameters, child.bound, self._cutoff()
+        if parent.bound - before < rules.plateau * (parent.bound - cutoff):
+            child.vain_splits = parent.vain_splits + 1
+        if before > cutoff and child.vain_splits >= self._patience:
+            self._relaxation.solve(child, cutoff, rules.plateau / 100, rules.plateau_iterations)
+            child.vain_splits = 0
+            helped = before - child.bound > rules.plateau_gain * (before - cutoff)
+            self._patience = 0 if helped else max(2 * self._patience, rules.patience)
 
     def _highest_waiting(self) -> float:
         with self._lock:
