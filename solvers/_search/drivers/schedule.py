@@ -66,8 +66,8 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
         report()
         return elapsed_s() < until_s and progress.can_grow
 
-    def try_tree(is_on_trial: Callable[[float], bool], end: float) -> None:
-        search.grow(lambda: go_on() and is_on_trial(end))
+    def grow_until(reading: Callable[[], float], end: float) -> None:
+        search.grow(lambda: go_on() and reading() < end)
 
     if suits(search.graph):
         # A wide gap may close soon. Short attempts are counted in work, so that they repeat.
@@ -75,13 +75,13 @@ def advance(progress: Progress, until_s: float, report: Callable[[], None]) -> N
         while context.gap > TOLERANCE and go_on() and 4 * span_s < until_s - elapsed_s():
             nodes = span_s * rules.node_links_per_second / search.graph.link_user.size
             if not progress.leading_settlement:
-                try_tree(lambda end: search.tree.nodes < end, nodes)
+                grow_until(lambda: search.tree.nodes, nodes)
             if go_on() and _stalls(search, 1 / _SPAN_GROWTH, 1.0):
                 try_regions(progress, span_s, go_on)
             span_s *= _SPAN_GROWTH
         from_s = elapsed_s()
         for share, needed in rules.trials:
-            try_tree(lambda end: elapsed_s() < end, from_s + share * (until_s - from_s))
+            grow_until(elapsed_s, from_s + share * (until_s - from_s))
             if go_on() and _stalls(search, share, needed):
                 try_regions(progress, until_s - elapsed_s(), go_on, by_clock=True)
                 break

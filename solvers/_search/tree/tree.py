@@ -29,8 +29,7 @@ class Tree:
     ) -> None:
         """A node whose bound is at most `cutoff()` is closed. `root` is already solved."""
         parameters = context.parameters.tree
-        self.brancher = brancher
-        self.account, self.nodes = root.account, 0
+        self.brancher, self.nodes = brancher, 0
         self._relaxation, self._cutoff, self._parameters = relaxation, cutoff, parameters
         self._keeps_account = context.problem.wants_proof
         self._most_open = parameters.memory_bytes / root.size_bytes()
