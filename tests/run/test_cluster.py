@@ -1,11 +1,16 @@
 """A real Dask cluster on loopback, each part a process of its own."""
 
+import asyncio
 import json
+import logging
 import os
 import signal
 import socket
 import subprocess
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from logging.handlers import BufferingHandler
 
 import psutil
 import pytest
@@ -146,6 +151,31 @@ def test_no_solver_is_left_on_the_workers_when_the_command_is_stopped(cluster, t
         assert "Traceback" not in command.communicate()[1]
     eventually(lambda: not psutil.Process(cluster.workers[-1].pid).children())
     assert not running(pids_in(tmp_path))
+
+
+@pytest.mark.parametrize("cut_by", ["closing", "a broken line"])
+def test_a_result_that_is_cut_off_on_its_way_ends_its_run_quietly(cluster, monkeypatch, cut_by):
+    fetching = threading.Event()
+
+    async def fetch(client, *_):
+        fetching.set()
+        logging.getLogger("distributed.batched").info("Batched Comm Closed")
+        while cut_by == "closing" and client.status != "closed":
+            await asyncio.sleep(0)
+        raise OSError("the line is closed")
+
+    monkeypatch.setattr(cluster_module.Client, "_gather", fetch)
+    logged = BufferingHandler(1000)
+    for name in ("distributed", "tornado.application"):
+        monkeypatch.setattr(logging.getLogger(name), "handlers", [logged])
+    with closing(cluster_module.ClusterExecutor(cluster.address)) as executor:
+        outcome = executor.submit(make_job(tiny(), *choose("max-sinr"), Settings()))
+        eventually(fetching.is_set)
+        if cut_by == "a broken line":
+            eventually(outcome.done)
+    with pytest.raises(Unfinished, match="connection was lost"):
+        outcome.result(90)
+    assert [each.getMessage() for each in logged.buffer] == []
 
 
 def test_a_worker_with_another_version_is_named(cluster, tmp_path, monkeypatch):

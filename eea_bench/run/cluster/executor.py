@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from distributed import Client, KilledWorker, Security
 from distributed.comm import connect
@@ -27,9 +28,15 @@ logger = logging.getLogger(__name__)
 CONNECT_TIMEOUT_S = 10.0
 _REPLY_TIMEOUT_S = 5.0
 _RECOUNT_AFTER_S = 1.0
+_CLIENT_LOGGERS = ("distributed.client", "distributed.batched")
+"""They log tracebacks whenever a line closes. Every failure also reaches us as an error."""
 
 Reply = bytes | str | None
 """A pickled outcome, why a worker cannot be used, or None if it lacks the job's files."""
+
+
+class _CutOffError(Exception):
+    """The line to the scheduler closed before a task's reply had come."""
 
 
 class ClusterExecutor:
@@ -43,7 +50,9 @@ class ClusterExecutor:
             )
         except Exception as error:
             raise InputError(f"scheduler {address}: cannot be reached: {error}") from None
-        self._tasks = self._client.get_executor(pure=False)
+        self._mute = lambda _: False
+        for name in _CLIENT_LOGGERS:
+            logging.getLogger(name).addFilter(self._mute)
         self._task = _make_task(self._client.id)
         self._luggage: dict[str, bytes] = {}
         self._sender = ThreadPoolExecutor(1)
@@ -72,7 +81,11 @@ class ClusterExecutor:
             # An instance travels in its task, since scattered data is lost with its worker.
             warnings.filterwarnings("ignore", "Sending large graph")
             try:
-                task = self._tasks.submit(self._task, pickle.dumps(job, protocol=5), key, luggage)
+                pickled = pickle.dumps(job, protocol=5)
+                sent = self._client.submit(self._task, pickled, key, luggage, pure=False)
+                task = asyncio.run_coroutine_threadsafe(
+                    _fetch(sent), self._client.loop.asyncio_loop
+                )
             except Exception as error:
                 outcome.set_exception(error if self._client.status == "running" else self._lost())
             else:
@@ -90,12 +103,10 @@ class ClusterExecutor:
                     on_error="ignore",
                     callback_timeout=_REPLY_TIMEOUT_S,
                 )
-        # Closing a client that has lost its scheduler logs tracebacks, which tell users nothing.
-        dask_logger = logging.getLogger("distributed.client")
-        before, dask_logger.disabled = dask_logger.disabled, True
         with suppress(Exception):
             self._client.close(timeout=_REPLY_TIMEOUT_S)
-        dask_logger.disabled = before
+        for name in _CLIENT_LOGGERS:
+            logging.getLogger(name).removeFilter(self._mute)
 
     def _count_threads(self) -> None:
         if self._client.status != "running":
@@ -123,7 +134,7 @@ class ClusterExecutor:
         except KilledWorker:
             cause = "every Dask worker that took this run died"
             return run_job(job, lambda _: Attempt("error", message=cause, log=f"{cause}\n"))
-        except CancelledError:
+        except (CancelledError, _CutOffError):
             raise self._lost() from None
         except Exception as error:
             reply = f"a worker failed: {type(error).__name__}: {error}"
@@ -137,6 +148,17 @@ class ClusterExecutor:
             f"scheduler {self._address}: the connection was lost. Finished runs are kept, "
             "and the same command goes on from there"
         )
+
+
+async def _fetch(task: Any) -> Reply:
+    """Dask's own executor loses an error that comes while it fetches, and then never answers."""
+    try:
+        reply: Reply = await task
+    except Exception:
+        if task.status == "error":  # The task's own failure, not the line's.
+            raise
+        raise _CutOffError from None
+    return reply
 
 
 async def _knock(address: str) -> None:
