@@ -155,6 +155,21 @@ def spans(first: Ints, runs: Ints) -> Ints:
     return np.repeat(first[runs], counts) + places(starts(counts))
 
 
+def component_labels(station: Ints, user: Ints, stations: int) -> Ints:
+    """For each station, the lowest that these links connect it to.
+
+    SciPy would do, but takes longer to load than a search.
+    """
+    anchor = np.zeros(user.max(initial=0) + 1, dtype=np.int64)
+    anchor[user] = station
+    label, tied_to = np.arange(stations), anchor[user]
+    while ((one := label[station]) != (other := label[tied_to])).any():
+        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
+        while (label[label] != label).any():
+            label = label[label]
+    return label
+
+
 def possible_loads(graph: Graph) -> np.ndarray:
     """For each slot, whether the station's own limits allow its load."""
     return (graph.slot_excess == 0) & (graph.slot_width >= places(graph.first_slot))

@@ -32,6 +32,12 @@ class BoundParameters:
     """How much of a node's `precision` pricing may leave in the bound, to save exact solves."""
     work_at_once: int = 1_000_000_000
     """Links looked at in one pricing, past which the bound is weaker: a third of a second."""
+    iterations_to_a_shift: int = 20
+    """On a plateau, whole groups of multipliers are shifted after so many iterations."""
+    groups: int = 3
+    """How many groups are then tried."""
+    stride_growth: float = 3.0
+    """The ratio of one length of shift that is tried to the last."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,17 @@ import numpy as np
 from eea_bench import NotApplicable, Problem
 
 from .._links import Floats, Ints
-from .graph import Graph, Sheet, best_options, build_graph, owners, places, spans, starts
+from .graph import (
+    Graph,
+    Sheet,
+    best_options,
+    build_graph,
+    component_labels,
+    owners,
+    places,
+    spans,
+    starts,
+)
 
 UNSERVED = -1
 _MOST_CELLS = 60_000_000
@@ -79,7 +89,7 @@ class Folding:
         assignment = np.full(problem.instance.user_count, UNSERVED)
         assignment[links.user[self.forced]] = links.station[self.forced]
         parts = []
-        for stations in _components(sheet, assignment.size):
+        for stations in _components(sheet):
             own, users = sheet.cut(stations, spans(sheet.start, stations))
             graph = build_graph(own, 0.0 if problem.allow_unserved else unserved_value)
             parts.append(Part(graph, stations, users, offset[spans(sheet.first_slot, stations)]))
@@ -150,15 +160,9 @@ class Folding:
             yield first_slot[station] + load, terms.link_value(link, nearest)
 
 
-def _components(sheet: Sheet, users: int) -> list[Ints]:
-    """The stations of each component. SciPy would do, but takes longer to load than a search."""
-    station, anchor = owners(sheet.start), np.zeros(users, dtype=np.int64)
-    anchor[sheet.link_user] = station
-    label, tied_to = np.arange(sheet.base_count.size), anchor[sheet.link_user]
-    while ((one := label[station]) != (other := label[tied_to])).any():
-        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
-        while (label[label] != label).any():
-            label = label[label]
+def _components(sheet: Sheet) -> list[Ints]:
+    """The stations of each component."""
+    label = component_labels(owners(sheet.start), sheet.link_user, sheet.base_count.size)
     linked = np.flatnonzero(np.diff(sheet.start))
     linked = linked[np.argsort(label[linked], kind="stable")]
     return np.split(linked, np.flatnonzero(np.diff(label[linked])) + 1) if linked.size else []

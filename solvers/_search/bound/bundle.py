@@ -130,8 +130,11 @@ def remeasure(graph: Graph, bundle: Bundle) -> None:
 
 
 @inner
-def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station: int) -> None:
-    """Add the station's priced pattern; drop those long idle, or with a load not allowed."""
+def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station: int) -> bool:
+    """Add the station's priced pattern; drop those long idle, or with a load not allowed.
+
+    Returns whether one in use had to make room.
+    """
     start, end = graph.start[station], graph.start[station + 1]
     load, mix, idle = bundle.load[station], bundle.mix[station], bundle.idle[station]
     member, taken = bundle.member[start:end], prices.taken[start:end]
@@ -153,6 +156,7 @@ def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station:
         rank = -HUGE if load[pattern] == EMPTY else mix[pattern] - idle[pattern]
         if rank < weakest_rank:
             weakest, weakest_rank = pattern, rank
+    overflows = same == EMPTY and mix[weakest] > 0
     if same == EMPTY:
         same, bit = weakest, 1 << weakest
         for i in range(member.size):
@@ -161,3 +165,4 @@ def admit(graph: Graph, bundle: Bundle, prices: Prices, allowed: Loads, station:
         _measure(graph, bundle, station, same)
     idle[same] = 0
     mix[same] += 1 - kept if kept < 1 - 1e-9 else 0.0
+    return overflows

@@ -11,7 +11,7 @@ from .master import solve_master
 from .prices import LANES, Loads, Prices
 
 _NEARLY_ALL = 0.7
-_MOST_PACE = 1000
+_LEAST_PACE, _MOST_PACE = 0.03, 1000
 
 
 @inner
@@ -56,16 +56,18 @@ def lower_bound(
 
     `centre` and `prices.loss` follow the best bound.
     """
-    predicted = HUGE
+    predicted, overflows = HUGE, False
     for _ in range(iterations):
         slack = min(slack, looseness * (best - cutoff))
         bound = price(graph, prices, allowed, bundle.trial, slack, passes)
         # A step that gains nearly all that was predicted was too timid, and no sign of the end.
         gained = (best - bound) / (best - predicted) if predicted < best else 0.0
-        if gained > _NEARLY_ALL and bundle.pace[0] < _MOST_PACE:
+        pace = bundle.pace[0]
+        if gained > (_NEARLY_ALL if pace >= 1 else 0.0) and pace < _MOST_PACE:
             change_pace(bundle, 2.0)
-        elif gained < 0 and bundle.pace[0] > 1:
-            change_pace(bundle, 0.5)
+        # A bundle that overflows forgets as fast as it learns, and needs a shorter step.
+        elif gained < 0 and pace > (_LEAST_PACE if overflows else 1.0):
+            change_pace(bundle, 0.5 if pace > 1 else 0.9)
         may_end = gained <= _NEARLY_ALL and (predicted < HUGE or iterations == 1)
         if bound < best:
             best = bound
@@ -78,8 +80,9 @@ def lower_bound(
                     loss[load] = prices.station_value[station] - values[load]
         if best <= cutoff:
             return best, True
+        overflows = False
         for station in range(graph.stations):
-            admit(graph, bundle, prices, allowed, station)
+            overflows |= admit(graph, bundle, prices, allowed, station)
         predicted = solve_master(graph, bundle, centre)
         if may_end and abs(best - predicted) < precision * (best - cutoff):
             return best, True

@@ -10,10 +10,13 @@ from ..context import Context
 from ..graph import Graph, bars_links
 from ..kernel import HUGE
 from .bundle import EMPTY, new_bundle, remeasure
+from .groups import group_directions
 from .lagrangian import lower_bound
 from .master import round_mixes
 from .node import Mixes, Node
 from .prices import new_prices
+
+_MOST_STRIDES = 20
 
 
 class _Desk(threading.local):
@@ -27,7 +30,7 @@ class Relaxation:
     def __init__(self, graph: Graph, scale: Floats, context: Context) -> None:
         """`scale` is, for each user, the size of multiplier to expect."""
         self.graph, self._in_time, self._desk = graph, context.in_time, _Desk(graph)
-        parameters = context.parameters.bound
+        self._parameters = parameters = context.parameters.bound
         floor = parameters.limited_step_floor if bars_links(graph) else parameters.step_floor
         self._step, self._least_size = parameters.step, floor * scale
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
@@ -48,13 +51,14 @@ class Relaxation:
         self._desk.bundle.trial[:] = multiplier
         return self._iterate(node, np.empty(multiplier.size), HUGE, HUGE, 0.0, 0.0, 1)[0]
 
-    def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> None:
+    def solve(self, node: Node, cutoff: float, precision: float, iterations: int) -> bool:
         """Lower the node's bound from its multipliers and mixes, and drop the loads ruled out.
 
         It ends at the cutoff, or when the fall predicted is under `precision` of the way there.
+        Returns whether more iterations might lower it.
         """
         if not self._in_time():
-            return
+            return False
         self._restore(node)
         best, centre = HUGE, np.empty(node.multiplier.size)
         gap = node.bound - cutoff if node.bound < math.inf else 0.0
@@ -71,6 +75,36 @@ class Relaxation:
             place = np.flatnonzero(bundle.mix > 0)
             load, mix = bundle.load.ravel()[place], bundle.mix.ravel()[place]
             node.mixes = Mixes(bundle.member.copy(), place, load, mix, prices.threshold.copy())
+        return not ended
+
+    def solve_with_shifts(
+        self, node: Node, cutoff: float, precision: float, iterations: int
+    ) -> None:
+        """`solve`, and between its iterations long steps for whole groups of users."""
+        rules = self._parameters
+        for _ in range(iterations // rules.iterations_to_a_shift):
+            if node.mixes:
+                for direction in group_directions(self.graph, node.mixes, rules.groups):
+                    self._shift(node, direction, cutoff)
+            if node.bound <= cutoff:
+                break
+            if not self.solve(node, cutoff, precision, rules.iterations_to_a_shift):
+                break
+
+    def _shift(self, node: Node, direction: Floats, cutoff: float) -> None:
+        """Go ever further while the bound falls. It is convex, so it will not fall again."""
+        start = best = node.multiplier
+        lowest = self.bound_at(node, start)
+        move = direction * np.median(self._desk.bundle.step)
+        for _ in range(_MOST_STRIDES):
+            move = move * self._parameters.stride_growth
+            if lowest <= cutoff or not self._in_time():
+                break
+            if (bound := self.bound_at(node, start + move)) >= lowest:
+                break
+            lowest, best = bound, start + move
+        if best is not start:
+            node.note(best, lowest)
 
     def rounded(self) -> Ints:
         """A choice near this thread's last solution."""

@@ -119,7 +119,9 @@ class Tree:
         if parent.bound - before < rules.plateau * (parent.bound - cutoff):
             child.vain_splits = parent.vain_splits + 1
         if before > cutoff and child.vain_splits >= self._patience:
-            self._relaxation.solve(child, cutoff, rules.plateau / 100, rules.plateau_iterations)
+            self._relaxation.solve_with_shifts(
+                child, cutoff, rules.plateau / 100, rules.plateau_iterations
+            )
             child.vain_splits = 0
             helped = before - child.bound > rules.plateau_gain * (before - cutoff)
             self._patience = 0 if helped else max(2 * self._patience, rules.patience)
