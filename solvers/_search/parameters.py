@@ -26,8 +26,11 @@ class BoundParameters:
     """How far a user that nobody takes moves its multiplier, as a share of that one's size."""
     step_floor: float = 0.5
     """The least size of a multiplier, as a share of what one more user costs its station."""
-    limited_step_floor: float = 5.0
-    """The same where minimum rates bar links, since a scarce seat can cost far more than that."""
+    limited_step_floors: tuple[float, float] = (5.0, 80.0)
+    """The same where minimum rates bar links, since a scarce seat can cost far more than that.
+
+    Each plateau doubles the first, up to the second.
+    """
     looseness: float = 1.0
     """How much of a node's `precision` pricing may leave in the bound, to save exact solves."""
     work_at_once: int = 1_000_000_000

@@ -31,8 +31,10 @@ class Relaxation:
         """`scale` is, for each user, the size of multiplier to expect."""
         self.graph, self._in_time, self._desk = graph, context.in_time, _Desk(graph)
         self._parameters = parameters = context.parameters.bound
-        floor = parameters.limited_step_floor if bars_links(graph) else parameters.step_floor
-        self._step, self._least_size = parameters.step, floor * scale
+        self._scale, self._floor = scale, parameters.step_floor
+        self._highest_floor = self._floor
+        if bars_links(graph):
+            self._floor, self._highest_floor = parameters.limited_step_floors
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
         degree = np.diff(graph.start)[: graph.stations]
         self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1
@@ -82,6 +84,7 @@ class Relaxation:
     ) -> None:
         """`solve`, and between its iterations long steps for whole groups of users."""
         rules = self._parameters
+        self._floor = min(2 * self._floor, self._highest_floor)
         for _ in range(iterations // rules.iterations_to_a_shift):
             if node.mixes:
                 for direction in group_directions(self.graph, node.mixes, rules.groups):
@@ -137,6 +140,7 @@ class Relaxation:
             self._desk.prices.threshold[:] = mixes.threshold
         # Multipliers differ a hundredfold between crowded and empty stations, and so must steps.
         bundle.pace[0] = node.pace
-        bundle.step[:] = self._step * node.pace * (np.abs(node.multiplier) + self._least_size)
+        size = np.abs(node.multiplier) + self._floor * self._scale
+        bundle.step[:] = self._parameters.step * node.pace * size
         bundle.trial[:] = node.multiplier
         remeasure(self.graph, bundle)
