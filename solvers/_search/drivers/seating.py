@@ -96,6 +96,8 @@ def _search(part: Part, incumbent: Seater, context: Context, nodes: float) -> Ex
     if incumbent.seats_all:
         return None
     leverage = incumbent.blame / (incumbent.blame.max() + 1) + 1e-3
-    search = ExactSearch(part.graph, incumbent, context, lambda _: 0.0, 0.0, leverage)
+    # At multipliers of 0 every set of users ties, so the bound finds no way down from there.
+    start = np.full(part.users.size, part.graph.unserved_value / 2)
+    search = ExactSearch(part.graph, incumbent, context, lambda _: 0.0, 0.0, leverage, start)
     search.grow(lambda: search.tree.nodes < nodes and context.in_time())
     return search

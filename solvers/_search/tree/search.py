@@ -38,8 +38,12 @@ class ExactSearch:
         margin: Margin,
         needed: float = -math.inf,
         leverage: Floats | None = None,
+        start: Floats | None = None,
     ) -> None:
-        """Answers worth less than `needed` are of no interest. Without it, one must be at hand."""
+        """Answers worth less than `needed` are of no interest. Without it, one must be at hand.
+
+        `start` is the root's first multipliers, in place of those that the incumbent suggests.
+        """
         self.graph, self.incumbent, self.context = graph, incumbent, context
         self._margin, self._grid = margin, grid_of(graph)
         self._cutoff, self._cutoff_for = needed - _SHORT, -math.inf
@@ -50,7 +54,7 @@ class ExactSearch:
         self.relaxation.expect(loads_of(graph, incumbent.choice), incumbent.crowding_costs())
         leverage = np.ones(graph.base_count.size) if leverage is None else leverage
         brancher = Brancher(graph, self.scale, leverage, context.parameters.tree)
-        self.root = Node(possible_loads(graph), multiplier, math.inf)
+        self.root = Node(possible_loads(graph), multiplier if start is None else start, math.inf)
         self._solve_root()
         self.tree = Tree(self.relaxation, self.root, brancher, self.cutoff, context)
 
