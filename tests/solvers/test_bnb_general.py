@@ -1,5 +1,7 @@
 """The branch and bound on every objective and limit, against an enumeration of their formulas."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -155,6 +157,29 @@ def test_a_flow_settles_log_rate_with_quotas_at_the_root():
     problem = problem_of(generate(Scenario(cells=37, **QUOTAS), seed=8), "log-rate")
     solution = solved(problem)
     assert open_gap(problem, solution) <= 1e-6 and solution.trace["nodes"][-1] == 0
+
+
+@pytest.mark.parametrize(
+    ("objective", "limits", "seed", "drop"),
+    [
+        ("sum-rate", {"macro_max_users": 28, "pico_max_users": 4}, 7, 1),
+        ("log-rate", {"min_rate": 0.6}, 31, 76),
+        ("total-power", {"min_rate": 0.6, **SLEEP}, 31, 19),
+    ],
+)
+def test_limits_that_leave_hardly_a_seat_do_not_stall_the_bound(objective, limits, seed, drop):
+    """Each needs a few hundred readings of the clock at most, and a stalled bound over 20,000."""
+    readings = itertools.count()
+    problem = Problem(
+        instance=generate(Scenario(cells=19, **limits), seed=seed, drop=drop),
+        objective=objective,
+        time_limit_s=1e9,
+        elapsed_s=lambda: 0 if next(readings) < 5000 else 1e9,
+        rng=np.random.default_rng(19),
+        wants_proof=True,
+    )
+    solution = solved(problem)
+    assert solution.infeasible or open_gap(problem, solution) <= 1e-6
 
 
 def test_stations_that_all_save_another_power_are_proven():

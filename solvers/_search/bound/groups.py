@@ -1,7 +1,7 @@
 """Groups of users whose multipliers must move together.
 
 Where hundreds of users compete for one seat too few, the bound falls only if all their multipliers
-move alike, and far. The bundle method takes that way in steps of a few hundredths of its usual.
+move alike, and far. The bundle method would need many thousands of steps for that.
 """
 
 from collections.abc import Iterator
