@@ -80,8 +80,8 @@ class Pool:
                     continue
                 attempt = worker.process.attempt(job.code, job.instance, call, kill_after_s)
                 watch = worker.process.watch
-                if watch.charged_standby(attempt):
-                    cause = f"the machine stood still for {watch.stood_still_s:.0f} s"
+                if standby_s := watch.charged_standby_s(attempt):
+                    cause = f"the machine stood still for {standby_s:.0f} s"
                     if (standbys := standbys + 1) <= _MOST_STANDBYS:
                         self._announce(f"{job.label}: {cause}, so the run is made again")
                         continue

@@ -68,7 +68,9 @@ def test_a_plugins_damaged_cache_is_cleared(tmp_path, monkeypatch):
     assert record.trace == {"value": [1]}
 
 
-def test_a_run_during_which_the_machine_slept_is_made_again(tmp_path):
+@pytest.mark.parametrize("watched_after_s", [0, 0.3])
+def test_a_run_during_which_the_machine_slept_is_made_again(tmp_path, watched_after_s):
+    """On a busy machine a run may be under way before its watch has begun."""
     text = """
         @solver("mine")
         def mine(problem):
@@ -78,9 +80,11 @@ def test_a_run_during_which_the_machine_slept_is_made_again(tmp_path):
                 os.system(f"kill -STOP {both}; sleep 2; kill -CONT {both}")
             return best(problem)
         """
-    script = """
-        import eea_bench
+    script = f"""
+        import time, eea_bench
+        from eea_bench.run.outside import process, watch
         from tests.running import tiny
+        process.Watch = lambda *given: time.sleep({watched_after_s}) or watch.Watch(*given)
         record = eea_bench.solve(tiny(), "mine", plugins="mine.py", time_limit_s=1.9)
         print(record.status)
         """

@@ -25,7 +25,7 @@ class Watch:
         self, pid: int, call: Call, kill_after_s: float, announce: Callable[[str], None]
     ) -> None:
         self.out_of_memory = False
-        self.stood_still_s = 0.0
+        self._stood_still_s = 0.0
         self.last_bytes = 0
         self.handed_in: Attempt | None = None
         self._call, self._kill_after_s, self._announce = call, kill_after_s, announce
@@ -75,9 +75,14 @@ class Watch:
             )
         return None
 
-    def charged_standby(self, attempt: Attempt) -> bool:
-        """Whether the runtime may include a time in which the machine stood still."""
-        return bool(self.stood_still_s) and (attempt.runtime_s or 0.0) > _STANDBY_S / 2
+    def charged_standby_s(self, attempt: Attempt) -> float:
+        """How long the machine stood still, if the runtime may include that; otherwise 0."""
+        runtime_s = attempt.runtime_s or 0.0
+        if self._stood_still_s:
+            return self._stood_still_s if runtime_s > _STANDBY_S / 2 else 0.0
+        # The call is sent before the watch begins, and the machine may have stopped in between.
+        unwatched_s = runtime_s - (time.monotonic() - self._started)
+        return unwatched_s if unwatched_s > _STANDBY_S else 0.0
 
     def last_breach(self) -> Attempt | None:
         """Note any standby, and give what fails a run even if it has ended."""
@@ -85,7 +90,7 @@ class Watch:
         late_s, self._checked = now - self._checked, now
         busy_s, self._worked_s = worked_s - self._worked_s, worked_s
         if late_s > _STANDBY_S and busy_s < late_s / 2:
-            self.stood_still_s += late_s
+            self._stood_still_s += late_s
             self._started, self._changed = self._started + late_s, min(self._changed + late_s, now)
         limit_mib = self._call.settings.memory_limit_mib
         self.last_bytes = self._memory_bytes()
