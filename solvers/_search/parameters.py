@@ -31,6 +31,8 @@ class BoundParameters:
 
     Each plateau doubles the first, up to the second.
     """
+    least_pace: float = 0.03
+    """Under limits, steps shrink to this share if they fail. Without, that only costs time."""
     looseness: float = 1.0
     """How much of a node's `precision` pricing may leave in the bound, to save exact solves."""
     work_at_once: int = 1_000_000_000

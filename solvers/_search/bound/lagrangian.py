@@ -11,7 +11,7 @@ from .master import solve_master
 from .prices import LANES, Loads, Prices
 
 _NEARLY_ALL = 0.7
-_LEAST_PACE, _MOST_PACE = 0.03, 1000
+_MOST_PACE = 1000
 
 
 @inner
@@ -50,6 +50,7 @@ def lower_bound(
     slack: float,
     iterations: int,
     passes: int,
+    least_pace: float,
 ) -> tuple[float, bool]:
     """Steps of the bundle method from its trial multipliers. Returns the best bound, and whether
     that has reached the cutoff or is predicted to fall by under `precision` of the way there.
@@ -66,7 +67,7 @@ def lower_bound(
         if gained > (_NEARLY_ALL if pace >= 1 else 0.0) and pace < _MOST_PACE:
             change_pace(bundle, 2.0)
         # A bundle that overflows forgets as fast as it learns, and needs a shorter step.
-        elif gained < 0 and pace > (_LEAST_PACE if overflows else 1.0):
+        elif gained < 0 and pace > (least_pace if overflows else 1.0):
             change_pace(bundle, 0.5 if pace > 1 else 0.9)
         may_end = gained <= _NEARLY_ALL and (predicted < HUGE or iterations == 1)
         if bound < best:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._links import Floats, Ints
 from ..context import Context
-from ..graph import Graph, bars_links
+from ..graph import Graph, bars_links, possible_loads
 from ..kernel import HUGE
 from .bundle import EMPTY, new_bundle, remeasure
 from .groups import group_directions
@@ -35,6 +35,8 @@ class Relaxation:
         self._highest_floor = self._floor
         if bars_links(graph):
             self._floor, self._highest_floor = parameters.limited_step_floors
+        is_limited = bars_links(graph) or not possible_loads(graph).all()
+        self._least_pace = parameters.least_pace if is_limited else 1.0
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
         degree = np.diff(graph.start)[: graph.stations]
         self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1
@@ -126,7 +128,8 @@ class Relaxation:
         steps: int,
     ) -> tuple[float, bool]:
         desk, looseness = self._desk, self._looseness * precision
-        rules = float(cutoff), precision, looseness, looseness * gap, steps, self._passes
+        limits = steps, self._passes, self._least_pace
+        rules = float(cutoff), precision, looseness, looseness * gap, *limits
         return lower_bound(self.graph, desk.prices, desk.bundle, node.allowed, centre, best, *rules)
 
     def _restore(self, node: Node) -> None:
