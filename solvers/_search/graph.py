@@ -180,6 +180,11 @@ def bars_links(graph: Graph) -> bool:
     return bool((graph.slot_width[graph.first_slot[1:] - 1] < np.diff(graph.start)).any())
 
 
+def has_limits(graph: Graph) -> bool:
+    """Whether a quota or a minimum rate rules out some load or some link."""
+    return not possible_loads(graph).all() or bars_links(graph)
+
+
 def option_values(graph: Graph, load: Ints) -> Floats:
     """What each option is worth with the stations at these loads."""
     values = (

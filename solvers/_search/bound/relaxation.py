@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._links import Floats, Ints
 from ..context import Context
-from ..graph import Graph, bars_links, possible_loads
+from ..graph import Graph, bars_links, has_limits
 from ..kernel import HUGE
 from .bundle import EMPTY, new_bundle, remeasure
 from .groups import group_directions
@@ -35,8 +35,7 @@ class Relaxation:
         self._highest_floor = self._floor
         if bars_links(graph):
             self._floor, self._highest_floor = parameters.limited_step_floors
-        is_limited = bars_links(graph) or not possible_loads(graph).all()
-        self._least_pace = parameters.least_pace if is_limited else 1.0
+        self._least_pace = parameters.least_pace if has_limits(graph) else 1.0
         self._passes = max(parameters.work_at_once // graph.link_user.size, 2)
         degree = np.diff(graph.start)[: graph.stations]
         self._at_once = int(parameters.work_at_once // (10 * degree @ (degree + 100))) + 1

@@ -8,7 +8,7 @@ import numpy as np
 from ..._links import Floats, Ints
 from ..bound.flow import best_within
 from ..context import Context
-from ..graph import Graph, bars_links, best_options, loads_of, option_values, possible_loads
+from ..graph import Graph, best_options, has_limits, loads_of, option_values
 from .kicks import DRAWS_PER_KICK, Best, wander
 from .moves import BROKEN, NOBODY, PENALTY, VALUE, WORK, new_walk, settle
 from .reseating import Room, new_room, reseated
@@ -25,7 +25,7 @@ class Incumbent:
         self._parameters = context.parameters.heuristic
         # Each part has its own generator, so that the clock cannot change what another one draws.
         self._rng = context.problem.rng.spawn(1)[0]
-        self.is_limited = not possible_loads(graph).all() or bars_links(graph)
+        self.is_limited = has_limits(graph)
         self.choice: Ints = best_options(graph, graph.option_weight) if start is None else start
         self.value, self.broken = -math.inf, self.choice.size * 2 + int(graph.slot_excess.sum())
         """`broken` counts the users and quotas that the choice fails."""
